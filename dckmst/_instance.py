@@ -1,0 +1,81 @@
+"""A graph with costs, under the user's own labels."""
+
+import hashlib
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from ._costs import Costs, EdgeList, Matrix, Points
+from ._errors import InputError, did_you_mean
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Instance:
+    """An undirected graph with costs. Make one with `dckmst.load`.
+
+    Arrays number the vertices 0..n-1, in the order of `labels`.
+    """
+
+    name: str
+    labels: Sequence[Hashable]
+    _costs: Costs
+    coordinates: np.ndarray | None = None
+    """Where to draw each vertex: rows of (x, y), or of (longitude, latitude) if `geographic`."""
+    geographic: bool = False
+    max_degree: Mapping[Hashable, int] = field(default_factory=dict)
+    """The file's own degree bounds, which override `d`."""
+    required: tuple[Hashable, ...] = ()
+    """The vertices that the file says must be in the tree."""
+    source: Path | None = None
+    """The file that it was read from, which no output may replace."""
+
+    @property
+    def n(self) -> int:
+        return self._costs.n
+
+    @property
+    def complete(self) -> bool:
+        """Whether every two vertices are linked."""
+        return self._costs.edge_count == self.n * (self.n - 1) // 2
+
+    def matrix(self) -> np.ndarray:
+        """The n x n costs, with inf on the diagonal and where there is no link. Do not write to it."""
+        return self._costs.matrix()
+
+    def edges(self) -> EdgeList:
+        """Every link once, as arrays (u, v, cost) with u < v."""
+        return self._costs.edges()
+
+    def index(self, label: Hashable) -> int:
+        """A vertex's position in `labels`."""
+        try:
+            return self._positions[label]
+        except (KeyError, TypeError):
+            hint = did_you_mean(label, self.labels[:20_000]) if isinstance(label, str) else ""
+            raise InputError(f"{self.name} has no vertex {label!r}{hint}.") from None
+
+    @cached_property
+    def _positions(self) -> dict[Hashable, int]:
+        return {label: position for position, label in enumerate(self.labels)}
+
+    @cached_property
+    def checksum(self) -> str:
+        """SHA-256 of the costs, degree bounds and required vertices. Names play no part."""
+        costs = self._costs
+        parts: list[np.ndarray | list]
+        if isinstance(costs, Points):
+            parts = [[costs.metric], costs.points]
+        else:
+            parts = [costs.values] if isinstance(costs, Matrix) else list(costs.edges())
+        parts.append(sorted((self.index(label), bound) for label, bound in self.max_degree.items()))
+        parts.append(sorted(map(self.index, self.required)))
+        digest = hashlib.sha256(f"{type(costs).__name__} {self.n}".encode())
+        for part in parts:
+            digest.update(f" {len(part)} ".encode() + np.asarray(part, dtype="<f8").tobytes())
+        return digest.hexdigest()
+
+    def __repr__(self) -> str:
+        return f"<Instance {self.name}: {self.n:,} vertices, {self._costs.edge_count:,} links>"

@@ -1,0 +1,106 @@
+"""The table of methods: each one's function and what it supports."""
+
+import importlib
+import inspect
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ._errors import InputError, did_you_mean
+from ._problem import Outcome, Problem
+
+
+@dataclass(frozen=True)
+class Method:
+    """A function `(problem, control, *, parameter=default, ...) -> Outcome`, and the problems it takes."""
+
+    name: str
+    target: str
+    """`module:function`, imported on first use."""
+    revision: int = 1
+    """Raise it when the method's answers change: stored runs of other revisions are then not reused."""
+    general: bool = False
+    """Honours required vertices and a degree bound per vertex."""
+    sparse: bool = True
+    """Works where links are missing."""
+    paths_only: bool = False
+    spanning_only: bool = False
+    max_links: int | None = None
+    default_limit: float | None = None
+    """Seconds, where the user gives no time limit."""
+
+    @property
+    def function(self) -> Callable[..., Outcome]:
+        module, name = self.target.split(":")
+        return getattr(importlib.import_module(module, __package__), name)
+
+    def parameters(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """All of the method's parameters: its defaults, overridden by those given."""
+        signature = inspect.signature(self.function).parameters.values()
+        defaults = {p.name: p.default for p in signature if p.kind is p.KEYWORD_ONLY}
+        for name in given:
+            if name not in defaults:
+                hint = did_you_mean(name, defaults) or f" (it has {', '.join(defaults) or 'none'})"
+                raise InputError(f"{self.name} has no parameter {name!r}{hint}.")
+        return {**defaults, **given}
+
+    def refusal(self, problem: Problem) -> str | None:
+        """Why the method cannot take this problem; None if it can."""
+        links = problem._costs.edge_count
+        if not self.general and (problem.d is None or (problem.required.any() and problem.k < problem.n)):
+            cause = "does not support required vertices or a degree bound per vertex"
+        elif self.paths_only and problem.d != min(2, max(problem.n - 1, 1)):
+            cause = "builds paths, so it needs d = 2"
+        elif self.spanning_only and problem.k < problem.n:
+            cause = f"joins all vertices, so it needs k = {problem.n}"
+        elif not self.sparse and not problem.instance.complete:
+            cause = f"needs a link between every two vertices, and {problem.instance.name} lacks some"
+        elif self.max_links is not None and links > self.max_links:
+            cause = f"takes at most {self.max_links:,} links, and {problem.instance.name} has {links:,}"
+        else:
+            return None
+        return f"{self.name} {cause}; use auto or local-search."
+
+
+_MODEL: dict[str, Any] = {"max_links": 500_000}
+_TREE: dict[str, Any] = {"max_links": 5_000_000, "sparse": False}
+_PATH: dict[str, Any] = {**_TREE, "paths_only": True}
+
+METHODS = {
+    method.name: method
+    for method in [
+        Method("auto", "._auto:auto", general=True, default_limit=60),
+        Method("branch-and-cut", ".exact._method:branch_and_cut", general=True, max_links=5_000_000),
+        Method("local-search", ".search._method:local_search", general=True),
+        Method("mtz", ".models._methods:mtz", **_MODEL),
+        Method("mtz-handshake", ".models._methods:mtz_handshake", **_MODEL),
+        Method("flow", ".models._methods:flow", **_MODEL),
+        Method("flow-handshake", ".models._methods:flow_handshake", **_MODEL),
+        Method("sec", ".models._methods:sec", **_MODEL),
+        Method("sec-handshake", ".models._methods:sec_handshake", **_MODEL),
+        Method("penalty-kruskal", ".heuristics._penalty_kruskal:penalty_kruskal", **_TREE),
+        Method("vns", ".heuristics._vns:vns", **_TREE),
+        Method("vns-ql", ".heuristics._vns_ql:vns_ql", **_TREE),
+        Method("aco", ".heuristics._aco:aco", **_PATH),
+        Method("ant-q", ".heuristics._ant_q:ant_q", **_PATH),
+        Method("q-learning", ".heuristics._q_learning:q_learning", **_PATH),
+    ]
+}
+
+
+def find_method(name: str) -> Method:
+    """A method of the table, or the user's own, named `module:function`.
+
+    The user's function is offered every problem, and its `revision` attribute, if any, is its revision.
+    """
+    if isinstance(name, str) and name in METHODS:
+        return METHODS[name]
+    if not isinstance(name, str) or not re.fullmatch(r"\w[\w.]*:\w+", name):
+        hint = did_you_mean(name, METHODS) or f" (choose from {', '.join(METHODS)})"
+        raise InputError(f"There is no method {name!r}{hint}.")
+    try:
+        function = Method(name, name).function
+    except (ImportError, AttributeError) as error:
+        raise InputError(f"Cannot import the method {name!r}: {error}.") from error
+    return Method(name, name, getattr(function, "revision", 1), general=True)

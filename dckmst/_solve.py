@@ -1,0 +1,119 @@
+"""`solve`: from the user's arguments, through a method and the checker, to a Result."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
+from functools import partial
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ._check import checked_cost, tree_vertices
+from ._control import Control, stop_on_interrupt
+from ._errors import InputError
+from ._methods import find_method
+from ._obstacles import obstacle
+from ._problem import Degrees, Outcome, Problem, pose, whole_number
+from ._progress import ProgressLine, watched
+from ._result import Result, Status
+from .readers._load import load
+
+_BOUND_MEETS_COST = 1e-9
+
+
+def solve(
+    instance: Any,
+    k: int | None = None,
+    d: Degrees = None,
+    required: Iterable[Hashable] = (),
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    progress: bool | None = None,
+    **parameters: Any,
+) -> Result:
+    """Find the cheapest tree that joins at least `k` vertices with no degree above `d`.
+
+    Ctrl-C ends the search and returns the best tree and bound so far.
+
+    Args:
+        instance: An Instance, or anything that `load` takes.
+        k: The least number of vertices. All of them if left out.
+        d: A degree bound, or a mapping from vertex to bound. No limit if left out.
+        required: Vertices that must be in the tree, besides the instance's own.
+        method: A method's name, or `module:function` for one of your own.
+        time_limit: Seconds, without compilation. `auto` stops after 60 if left out.
+        seed: Seeds the method's random choices.
+        progress: Show cost, bound and gap during a long solve. By default, on a terminal or in a notebook.
+        parameters: The method's own, such as `solver="cbc"` or `ants=20`.
+    """
+    chosen = find_method(method)
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
+        raise InputError(f"The time limit must be a positive number of seconds, not {time_limit!r}.")
+    seed = whole_number("The seed", seed, least=0)
+    problem = pose(load(instance), k, d, required)
+    if refusal := chosen.refusal(problem):
+        raise InputError(refusal)
+    run = partial(chosen.function, **chosen.parameters(parameters))
+    note = obstacle(problem)
+
+    line = ProgressLine()
+    shown = watched() if progress is None else progress
+    control = Control(time_limit or chosen.default_limit, seed, line if shown else None)
+    try:
+        with stop_on_interrupt(control):
+            outcome = Outcome(proved=True) if note else _run(run, problem, control)
+    finally:
+        line.erase()
+    seconds = control.elapsed()
+
+    status, cost, bound = _judge(problem, outcome)
+    if status in ("feasible", "unknown") and control.interrupted:
+        note = "Interrupted."
+    elif status in ("feasible", "unknown") and time_limit is None and chosen.default_limit:
+        note = f"Stopped at the default limit of {chosen.default_limit:g} s: give time_limit= or --time-limit for more."
+    elif status == "infeasible":
+        note = note or f"No tree on {problem.k} or more vertices meets the conditions."
+    edges, vertices = _labelled(problem, outcome.edges)
+    one_bound = None if d is None or isinstance(d, Mapping) else int(d)
+    return Result(
+        status, cost, bound, edges, vertices, seconds, chosen.name, problem.k, one_bound, problem.instance,
+        note or "", control.interrupted, outcome.stats,
+    )  # fmt: skip
+
+
+def _run(method: Callable[[Problem, Control], Outcome], problem: Problem, control: Control) -> Outcome:
+    """Methods need k >= 2, so for k = 1 a lone vertex competes with their best larger tree."""
+    if problem.k > 1:
+        return method(problem, control)
+    lone = np.empty((0, 2), dtype=np.int64)
+    if not problem._costs.has_negative:
+        return Outcome(lone, proved=True)
+    larger = method(replace(problem, k=2), control)
+    if larger.edges is None or checked_cost(problem, larger.edges) >= 0:
+        larger.edges = lone
+    return larger
+
+
+def _judge(problem: Problem, outcome: Outcome) -> tuple[Status, float | None, float | None]:
+    """The status, cost and bound that an outcome amounts to."""
+    bound = float(outcome.bound) if outcome.bound is not None and math.isfinite(outcome.bound) else None
+    if outcome.edges is None:
+        return ("infeasible", None, None) if outcome.proved else ("unknown", None, bound)
+    cost = checked_cost(problem, outcome.edges)
+    if outcome.proved or (bound is not None and bound >= cost - _BOUND_MEETS_COST * abs(cost)):
+        return "optimal", cost, cost
+    return "feasible", cost, bound
+
+
+def _labelled(
+    problem: Problem, edges: np.ndarray | None
+) -> tuple[list[tuple[Hashable, Hashable]], list[Hashable]]:
+    if edges is None:
+        return [], []
+    labels = problem.instance.labels
+    pairs = np.sort(np.asarray(edges, dtype=np.int64).reshape(-1, 2), axis=1)
+    vertices = tree_vertices(problem, pairs).tolist()
+    return [(labels[u], labels[v]) for u, v in sorted(pairs.tolist())], [labels[v] for v in vertices]

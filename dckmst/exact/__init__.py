@@ -1,0 +1,1 @@
+"""Branch-and-cut. Private: reach it through `dckmst`."""

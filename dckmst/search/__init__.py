@@ -1,0 +1,1 @@
+"""Local search and its lower bound. Private: reach it through `dckmst`."""
