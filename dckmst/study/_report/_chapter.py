@@ -1,0 +1,109 @@
+"""A notebook as a chapter: its title, its sections and its body, fitted to a page of the report."""
+
+import base64
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import nbformat
+from bs4 import BeautifulSoup
+
+from ._cells import cells_html, outputs_html
+from ._formulas import Formulas
+from ._images import Images
+
+_EXHIBIT = re.compile(r"(Table|Figure) \d+")
+_EMBEDDED = re.compile(r"data:image/(png|jpeg);base64,(.*)", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Link:
+    text: str
+    address: str
+
+
+@dataclass(frozen=True)
+class Chapter:
+    name: str
+    """The notebook's file name without its suffix, such as `3-vns`."""
+    title: str
+    sections: list[Link]
+    exhibits: list[Link]
+    """The tables and figures that carry the article's numbers."""
+    body: str
+    findings: str
+    """The outputs of the cells tagged `findings`, which open the report."""
+
+    @property
+    def page(self) -> str:
+        return f"{self.name}.html"
+
+    @property
+    def number(self) -> str:
+        return self.name.partition("-")[0] if self.name[0].isdigit() else ""
+
+
+def read_chapter(notebook: Path, chapters: Collection[str], images: Images) -> Chapter:
+    """`chapters` names the notebooks that have a page; a link to any other becomes plain text."""
+    cells = nbformat.read(notebook, as_version=4).cells
+    formulas = Formulas()
+    body = _fitted(cells_html(cells, formulas) + formulas.glyphs(), chapters, images)
+    formulas = Formulas()
+    tagged = [outputs_html(cell, formulas) for cell in cells if "findings" in cell.metadata.get("tags", ())]
+    findings = _fitted("".join(tagged) + formulas.glyphs(), chapters, images)
+    title = body.h1.extract().get_text().strip() if body.h1 else notebook.stem
+    page = f"{notebook.stem}.html"
+    return Chapter(notebook.stem, title, _sections(body), _exhibits(body, page), str(body), str(findings))
+
+
+def _fitted(markup: str, chapters: Collection[str], images: Images) -> BeautifulSoup:
+    """The report has its own style sheet, keeps pictures in files, and lets a wide table scroll."""
+    soup = BeautifulSoup(markup, "html.parser")
+    for element in soup.select("script, style"):
+        element.decompose()
+    for image in soup.select("img"):
+        if embedded := _EMBEDDED.fullmatch(str(image.get("src"))):
+            image["src"] = images.address(base64.b64decode(embedded[2]), embedded[1])
+        image["alt"] = image.get("alt") or "A plot, described in the text beside it"
+        image.wrap(soup.new_tag("a", href=str(image["src"])))
+    for table in soup.select("table"):
+        table.wrap(soup.new_tag("div", attrs={"class": "scroll", "tabindex": "0"}))
+    _point_links_at_pages(soup, chapters)
+    return soup
+
+
+def _point_links_at_pages(soup: BeautifulSoup, chapters: Collection[str]) -> None:
+    for link in soup.select("a[href]"):
+        address = urlsplit(str(link["href"]))
+        path = Path(address.path)
+        if address.scheme or path.suffix not in (".ipynb", ".md"):
+            continue
+        if path.stem in chapters:
+            link["href"] = f"{path.stem}.html" + (f"#{_anchor(address.fragment)}" if address.fragment else "")
+        else:
+            link.unwrap()
+
+
+def _sections(soup: BeautifulSoup) -> list[Link]:
+    """Give every heading an anchor of its own, and list those of the second level."""
+    for heading in soup.select("h2, h3"):
+        anchor = _anchor(heading.get_text())
+        while soup.find(id=anchor):
+            anchor += "-again"
+        heading["id"] = anchor
+    return [Link(heading.decode_contents(), f"#{heading['id']}") for heading in soup.select("h2")]
+
+
+def _exhibits(soup: BeautifulSoup, page: str) -> list[Link]:
+    links = []
+    for caption in soup.select("figcaption, caption"):
+        if caption.parent and (label := _EXHIBIT.match(caption.get_text().strip())):
+            caption.parent["id"] = _anchor(label[0])
+            links.append(Link(label[0], f"{page}#{_anchor(label[0])}"))
+    return links
+
+
+def _anchor(text: str) -> str:
+    return re.sub(r"\W+", "-", text.lower()).strip("-") or "section"
