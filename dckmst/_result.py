@@ -2,9 +2,14 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from ._instance import Instance
+from .output import _summary, _tree
+
+if TYPE_CHECKING:
+    import networkx as nx
+    from matplotlib.axes import Axes
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -16,7 +21,7 @@ def relative_gap(cost: float | None, bound: float | None) -> float | None:
     return 0.0 if bound >= cost else (cost - bound) / max(abs(cost), abs(bound))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """A checked tree, or the reason why there is none."""
 
@@ -35,8 +40,29 @@ class Result:
     """Why there is no tree, or why the search stopped short."""
     interrupted: bool = False
     stats: dict[str, Any] = field(default_factory=dict)
+    required: tuple[Hashable, ...] = ()
+    """The vertices that had to be in the tree."""
 
     @property
     def gap(self) -> float | None:
         """How far the cost may be above the optimum, as a fraction."""
         return relative_gap(self.cost, self.bound)
+
+    def to_networkx(self) -> "nx.Graph":
+        """The tree, with each edge's cost as `weight`, and `pos` where the vertices have coordinates."""
+        return _tree.to_networkx(self)
+
+    def plot(self, ax: "Axes | None" = None, *, names: bool | None = None) -> "Axes":
+        """Draw the tree, on `ax` or on a new figure. By default names are written where there is room."""
+        from .output._plot import plot_result
+
+        return plot_result(self, ax, names)
+
+    def __str__(self) -> str:
+        return _summary.summary(self)
+
+    def __repr__(self) -> str:
+        return f"<Result {_summary.question(self)}; {_summary.answer(self)}>"
+
+    def _repr_html_(self) -> str:
+        return _summary.summary_html(self)

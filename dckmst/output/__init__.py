@@ -1,0 +1,1 @@
+"""From a Result to a summary, a picture or a file."""

@@ -1,0 +1,101 @@
+"""A result in words: for the terminal, for a notebook and over a picture."""
+
+import base64
+import html
+from collections import Counter
+from itertools import chain
+from typing import TYPE_CHECKING
+
+from ._text import counted, number, percent, printable, shortened
+from ._tree import links
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from .._result import Result
+
+_LISTED_UP_TO = 30
+_MEANINGS = {
+    "optimal": "proved: no tree is cheaper",
+    "feasible": "a checked tree, not proved the cheapest",
+    "infeasible": "proved: no such tree exists",
+    "unknown": "no tree was found, though one may exist",
+}
+
+
+def summary(result: "Result") -> str:
+    lines = [question(result), *(f"  {name:<7} {text}" for name, text in _facts(result))]
+    if len(result.edges) > _LISTED_UP_TO:
+        lines.append("Save the links with -o tree.csv or result.save('tree.csv').")
+    elif result.edges:
+        rows = [(shortened(u, 30), shortened(v, 30), number(cost, 6)) for u, v, cost in links(result)]
+        left, right, last = (max(map(len, column)) for column in zip(*rows, strict=True))
+        lines += ["", *(f"  {u:>{left}} - {v:<{right}}  {cost:>{last}}" for u, v, cost in rows)]
+    return "\n".join(lines)
+
+
+def summary_html(result: "Result") -> str:
+    from ._plot import result_figure
+
+    cell = 'style="text-align:left"'
+    rows = (
+        f"<tr><th {cell}>{name}</th><td {cell}>{html.escape(text)}</td></tr>" for name, text in _facts(result)
+    )
+    picture = image(result_figure(result), title(result)) if result.vertices else ""
+    return panel(question(result), f"<table>{''.join(rows)}</table>{picture}")
+
+
+def panel(heading: str, body: str) -> str:
+    """The classes keep MathJax from reading `$x$` in a name as mathematics."""
+    return f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{html.escape(heading)}</b></p>{body}</div>'
+
+
+def image(figure: "Figure", description: str) -> str:
+    from ._style import render
+
+    data = base64.b64encode(render(figure, "png", dpi=100)).decode()
+    return f'<img alt="{html.escape(description)}" style="max-width:100%" src="data:image/png;base64,{data}">'
+
+
+def question(result: "Result") -> str:
+    """What was asked."""
+    instance = result.instance
+    parts = [f"k = {result.k:,} of {counted(instance.n, 'vertex', 'vertices')}"]
+    if result.d is not None:
+        parts.append(f"d = {result.d}")
+    if instance.max_degree:
+        parts.append(f"{len(instance.max_degree):,} with their own degree bound")
+    if required := {*instance.required, *result.required}:
+        parts.append(f"{len(required):,} required")
+    return f"{shortened(instance.name, 60)}: {', '.join(parts)}"
+
+
+def answer(result: "Result") -> str:
+    """What was found, in a few words."""
+    if result.cost is None:
+        return f"no tree, {result.status}"
+    gap = f", gap {percent(result.gap)}" if result.gap else ""
+    return f"cost {number(result.cost, 6)}, {result.status}{gap}"
+
+
+def title(result: "Result") -> str:
+    bound = "" if result.d is None else f", d = {result.d}"
+    return f"{shortened(result.instance.name, 40)}, k = {result.k:,}{bound}\n{answer(result)}"
+
+
+def _facts(result: "Result") -> list[tuple[str, str]]:
+    facts = [("status", f"{result.status} ({_MEANINGS[result.status]})")]
+    if result.cost is not None:
+        facts.append(("cost", number(result.cost)))
+    if result.bound is not None:
+        facts.append(("bound", number(result.bound)))
+    if result.gap is not None:
+        facts.append(("gap", percent(result.gap)))
+    if result.vertices:
+        degree = max(Counter(chain.from_iterable(result.edges)).values(), default=0)
+        size = f"{counted(len(result.vertices), 'vertex', 'vertices')}, {counted(len(result.edges), 'link', 'links')}"
+        facts.append(("tree", f"{size}, largest degree {degree}"))
+    facts.append(("method", f"{printable(result.method)}, {result.seconds:.2f} s"))
+    if result.note:
+        facts.append(("note", printable(result.note)))
+    return facts
