@@ -1,0 +1,128 @@
+"""Finding a TSPLIB instance by name: in the folder DCKMST_TSPLIB, in the cache, or by one download."""
+
+import hashlib
+import os
+import subprocess
+import sys
+import tempfile
+import tomllib
+import zipfile
+from functools import cache
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from .._errors import InputError
+from .._files import write_atomically
+from .._resources import INSTANCES
+
+_SUFFIXES = (".tsp", ".tsp.gz", ".atsp", ".atsp.gz")
+_DOWNLOAD_SECONDS = 300
+
+
+@cache
+def catalog() -> dict[str, Any]:
+    return tomllib.loads((INSTANCES / "catalog.toml").read_text(encoding="utf-8"))
+
+
+def known_names() -> list[str]:
+    """The TSPLIB names that `find_tsplib` can serve."""
+    return [*catalog()["tsplib"]["symmetric"], *(name for name, _ in _files(_own_folder()))]
+
+
+def find_tsplib(name: str) -> Path | None:
+    """The file of a TSPLIB name in any letter case; None if there is no such name."""
+    if path := _find(name, _own_folder()) or _find(name, _cache_folder()):
+        return path
+    source = catalog()["tsplib"]
+    group = {known.lower(): key for key in ("symmetric", "asymmetric", "absent") for known in source[key]}
+    if group.get(name.lower()) == "asymmetric":
+        raise InputError(
+            f"{name} is asymmetric (an ATSP instance of TSPLIB), and a tree needs symmetric costs."
+        )
+    if group.get(name.lower()) == "absent":
+        raise InputError(f"{name} is not among the TSPLIB files that dckmst can download; {_by_hand(name)}.")
+    return _download(name, source) if name.lower() in group else None
+
+
+def _own_folder() -> Path | None:
+    return Path(folder).expanduser() if (folder := os.environ.get("DCKMST_TSPLIB")) else None
+
+
+def _cache_folder() -> Path:
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("DCKMST_CACHE") or user_cache_path("dckmst")).expanduser() / "tsplib"
+
+
+def _files(folder: Path | None) -> list[tuple[str, Path]]:
+    try:
+        paths = sorted(folder.iterdir()) if folder else []
+    except OSError:
+        return []
+    return [
+        (path.name[: -len(end)], path)
+        for end in _SUFFIXES
+        for path in paths
+        if path.name.lower().endswith(end)
+    ]
+
+
+def _find(name: str, folder: Path | None) -> Path | None:
+    return next((path for stem, path in _files(folder) if stem.lower() == name.lower()), None)
+
+
+def _by_hand(name: str) -> str:
+    return f"give the path of {name}.tsp, or put it in a folder and name that in DCKMST_TSPLIB"
+
+
+def _download(name: str, source: dict[str, Any]) -> Path | None:
+    from filelock import FileLock
+
+    folder = _cache_folder()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with FileLock(folder / ".lock"):
+            if not _find(name, folder):  # Another process may have fetched it meanwhile.
+                with tempfile.TemporaryDirectory() as scratch:
+                    _unpack(_fetch_wheel(name, source, Path(scratch)), source["folder"], folder)
+    except OSError as error:
+        raise InputError(
+            f"The cache {folder} cannot be written ({error.strerror}); name another folder in DCKMST_CACHE, "
+            f"or {_by_hand(name)}."
+        ) from None
+    return _find(name, folder)
+
+
+def _fetch_wheel(name: str, source: dict[str, Any], scratch: Path) -> Path:
+    """pip does the download, so that the user's index, proxy and certificates apply. Nothing is built or run."""
+    command = [
+        sys.executable, "-m", "pip", "download", "--no-deps", "--only-binary=:all:", "--ignore-requires-python",
+        "--no-input", "--disable-pip-version-check", "--retries=1", "--dest", str(scratch), source["wheel"],
+    ]  # fmt: skip
+    try:
+        done = subprocess.run(
+            command, capture_output=True, stdin=subprocess.DEVNULL, timeout=_DOWNLOAD_SECONDS
+        )
+        last_line = (done.stderr.decode(errors="replace").strip().splitlines() or ["it saved no wheel"])[-1]
+    except subprocess.TimeoutExpired:
+        last_line = f"no answer in {_DOWNLOAD_SECONDS} s"
+    wheel = next(scratch.glob("*.whl"), None)
+    if wheel is None:
+        missing = "No module named pip" in last_line
+        cure = "install pip with `python -m ensurepip`" if missing else "check the network"
+        raise InputError(
+            f"pip could not download {source['wheel']}, which holds {name} ({last_line.removeprefix('ERROR: ')}); "
+            f"{cure}, or {_by_hand(name)}."
+        )
+    if hashlib.sha256(wheel.read_bytes()).hexdigest() != source["sha256"]:
+        raise InputError(
+            f"The download {wheel.name} has the wrong SHA-256 and was discarded; {_by_hand(name)}."
+        )
+    return wheel
+
+
+def _unpack(wheel: Path, inside: str, folder: Path) -> None:
+    with zipfile.ZipFile(wheel) as archive:
+        for member in map(PurePosixPath, archive.namelist()):
+            if member.parent == PurePosixPath(inside) and member.suffix == ".tsp":
+                write_atomically(folder / member.name, archive.read(str(member)))
