@@ -73,7 +73,7 @@ def solve(
     if status in ("feasible", "unknown") and control.interrupted:
         note = "Interrupted."
     elif status in ("feasible", "unknown") and time_limit is None and chosen.default_limit:
-        note = f"Stopped at the default limit of {chosen.default_limit:g} s: give time_limit= or --time-limit for more."
+        note = f"Stopped after {chosen.default_limit:g} s: give time_limit= or --time-limit for longer."
     elif status == "infeasible":
         note = note or f"No tree on {problem.k} or more vertices meets the conditions."
     edges, vertices = _labelled(problem, outcome.edges)

@@ -1,0 +1,42 @@
+"""What the benchmarks share: the test data, worker processes and Markdown tables."""
+
+import multiprocessing
+import os
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import dckmst
+from tests.truth import SHARED, kmst_graph, published
+
+__all__ = ["IMAGES", "ROOT", "SHARED", "in_processes", "instance", "published", "table"]
+
+ROOT = Path(__file__).resolve().parents[1]
+IMAGES = ROOT / "docs" / "images"
+
+if SHARED.is_dir():
+    os.environ.setdefault("DCKMST_TSPLIB", str(SHARED / "tsplib"))
+
+
+def instance(name: str) -> dckmst.Instance:
+    """Any instance that `published` names."""
+    return dckmst.load(kmst_graph(name) if (SHARED / "kmst" / f"{name}.dat").is_file() else name)
+
+
+def in_processes(function: Callable[..., Any], tasks: Iterable[tuple], fresh: bool = False) -> list[Any]:
+    """`function(*task)` for each task, in order, one process a core (or BENCHMARK_JOBS), one thread each.
+
+    With `fresh`, each task has a process of its own, so that its peak memory is its own.
+    """
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    jobs = int(os.environ.get("BENCHMARK_JOBS", 0)) or os.cpu_count()
+    context = multiprocessing.get_context("spawn")
+    with ProcessPoolExecutor(jobs, context, max_tasks_per_child=1 if fresh else None) as pool:
+        return [future.result() for future in [pool.submit(function, *task) for task in tasks]]
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    """A Markdown table, with all columns but the first set to the right."""
+    rule = ["---", *["--:"] * (len(header) - 1)]
+    return "\n".join("| " + " | ".join(map(str, row)) + " |" for row in [header, rule, *rows])
