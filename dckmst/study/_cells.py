@@ -59,14 +59,14 @@ class Column:
         return Cell(str(value))
 
 
-def number(value: float, digits: int = 5) -> str:
-    """Whole numbers in full; others to about `digits` significant digits, and at most 4 decimals above 0.01."""
+def number(value: float) -> str:
+    """Whole numbers in full; others to five significant digits, but at most four decimals above 0.01."""
     size = abs(value)
     if not math.isfinite(value) or size >= 1e12 or 0 < size < 0.01:
         return f"{value:.3g}"
     if value == round(value):
         return str(round(value))
-    return f"{value:.{min(max(digits - 1 - math.floor(math.log10(size)), 0), 4)}f}"
+    return f"{value:.{min(max(4 - math.floor(math.log10(size)), 0), 4)}f}"
 
 
 def seconds(value: float) -> str:

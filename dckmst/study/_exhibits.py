@@ -9,7 +9,6 @@ Left unsaved, as in a worked example, a table or figure is only shown.
 """
 
 import base64
-import io
 import os
 import re
 import string
@@ -25,14 +24,14 @@ import matplotlib.figure
 import pandas as pd
 
 from .._files import write_atomically
-from ..output._style import styled
+from ..output._style import render, styled
+from ..output._text import inert, printable
 from . import _html, _latex
 from ._cells import Cell, Column
 
 if TYPE_CHECKING:
     from . import Study
 
-_DOTS_PER_INCH = 150
 _PIXELS_PER_INCH = 96
 
 
@@ -117,21 +116,11 @@ class Figure(_Exhibit):
         stamp = f"Profile: {self.profile}"
         self.figure.text(1, 0, stamp, ha="right", va="top", size=7, color="0.4", parse_math=False)
         for kind in ("png", "pdf"):
-            self._write(kind.upper(), study.out / "figures" / f"{name}.{kind}", self._render(kind))
+            self._write(kind.upper(), study.out / "figures" / f"{name}.{kind}", render(self.figure, kind))
         return self
 
-    def _render(self, kind: str) -> bytes:
-        """The same figure gives the same bytes: the files carry no date."""
-        buffer = io.BytesIO()
-        metadata = {"CreationDate": None} if kind == "pdf" else {}
-        with styled():
-            self.figure.savefig(
-                buffer, format=kind, dpi=_DOTS_PER_INCH, bbox_inches="tight", metadata=metadata
-            )
-        return buffer.getvalue()
-
     def _repr_html_(self) -> str:
-        png = self.files["PNG"].read_bytes() if self.files else self._render("png")
+        png = self.files["PNG"].read_bytes() if self.files else render(self.figure, "png")
         width = round(self.figure.get_figwidth() * _PIXELS_PER_INCH)
         source = "data:image/png;base64," + base64.b64encode(png).decode()
         image = f'<img src="{source}" alt="{escape(self.alt)}" width="{width}">'
@@ -142,7 +131,7 @@ class Figure(_Exhibit):
 def drawing(
     rows: int = 1, columns: int = 1, size: tuple[float, float] = (9, 3.6), **options: Any
 ) -> Iterator[tuple[matplotlib.figure.Figure, list[Any]]]:
-    """A figure in the project's style, and a flat list of its axes. pyplot never sees it, so it shows once."""
+    """A figure in the project's style, and a flat list of its axes. pyplot does not see it."""
     with styled():
         figure = matplotlib.figure.Figure(figsize=size, layout="constrained")
         yield figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
@@ -190,10 +179,9 @@ def _link(path: Path) -> str:
 
 
 def _csv(data: pd.DataFrame) -> str:
-    """A text that a spreadsheet would take for a formula gets an apostrophe in front."""
+    def plain(value: Any) -> str:
+        if isinstance(value, str):
+            return inert(printable(value))
+        return "" if pd.isna(value) else f"{value:.15g}" if isinstance(value, float) else str(value)
 
-    def inert(value: Any) -> Any:
-        return f"'{value}" if isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@") else value
-
-    plain = data.astype(object).map(inert).rename(columns=inert)
-    return plain.to_csv(index=False, lineterminator="\n", float_format="%.12g")
+    return data.astype(object).map(plain).rename(columns=plain).to_csv(index=False, lineterminator="\n")

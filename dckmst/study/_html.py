@@ -60,12 +60,13 @@ def grid(columns: Sequence[Column], rows: Sequence[Sequence[Cell]]) -> str:
 
 
 def notes(legend: Mapping[str, str], sentences: Sequence[str]) -> str:
-    keys = [
-        f"{_tag('span', _marked(MARKS[mark], [mark] if mark == 'best' else []), ['key', mark])} {escape(meaning)}."
-        for mark, meaning in legend.items()
-    ]
+    keys = [f"{_key(mark)} {escape(meaning)}." for mark, meaning in legend.items()]
     lines = [" ".join(keys), escape(" ".join(sentences))]
     return "".join(_tag("p", line, ["notes"]) for line in lines if line)
+
+
+def _key(mark: str) -> str:
+    return _tag("span", f"<b>{MARKS[mark]}</b>" if mark == "best" else MARKS[mark], ["key", mark])
 
 
 def _groups(columns: Sequence[Column]) -> str:

@@ -1,0 +1,155 @@
+"""Figures 2-5: the heuristics' mean cost, gap and time against k."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ...output._style import INK, MARKERS, method_colour
+from .._cells import DASH, Cell, Column, Row, number, percent, seconds
+from .._exhibits import Figure, Prose, Table, drawing, paragraph, say
+from .._gaps import same
+from ._means import MEASURES, Panel, mean_frame, panel
+
+if TYPE_CHECKING:
+    from .. import Study
+
+_NO_RUNS = "This study has no runs for this figure."
+
+
+def averages(study: "Study", number: int) -> Figure:
+    chosen = panel(number)
+    frame = mean_frame(study, chosen)
+    subject = f"{_listed(chosen.methods)} on {chosen.costs}"
+    if frame.empty:
+        with drawing(size=(5, 0.6)) as (figure, (ax,)):
+            ax.text(0.5, 0.5, _NO_RUNS, ha="center", va="center")
+            ax.set_axis_off()
+        return Figure(f"{subject}.", _NO_RUNS, figure)
+    exact = bool((frame["proved"] >= frame["instances"]).all())
+    reference = "the optimum" if exact else "the lower bound"
+    labels = ["mean cost", f"mean gap to {reference} (%)", "mean time (seconds)"]
+    with drawing(columns=3, size=(10, 3.6)) as (figure, axes):
+        for ax, measure, label in zip(axes, MEASURES, labels, strict=True):
+            _curves(ax, frame, chosen, measure)
+            ax.set(xlabel="k (vertices to join)", ylabel=label, xticks=sorted(set(frame["k"])))
+        _yardstick(axes[0], frame[frame["method"] == "optimum"])
+        for ax in axes:
+            ax.set_ylim(bottom=0)
+        figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
+    alt = f"Three line charts against k, of mean cost, gap to {reference} and time, for {subject}."
+    return Figure(f"{subject}. {_sample(frame)}", f"{alt} {_ranking(frame, chosen)}", figure)
+
+
+def _curves(ax: Axes, frame: pd.DataFrame, chosen: Panel, measure: str) -> None:
+    for method, marker in zip(chosen.methods, MARKERS, strict=False):
+        own, colour = frame[frame["method"] == method], method_colour(method)
+        ax.plot(own["k"], own[measure], marker=marker, color=colour, label=method)
+        low, high = own[f"{measure}_low"], own[f"{measure}_high"]
+        if len(own) > 1:
+            ax.fill_between(own["k"], low, high, color=colour, alpha=0.2, linewidth=0)
+        else:
+            ax.vlines(own["k"], low, high, color=colour, alpha=0.3, linewidth=8)
+
+
+def _yardstick(ax: Axes, optimum: pd.DataFrame) -> None:
+    """A full dot is a mean of proved optima; a hollow one has lower bounds in it."""
+    optimum = optimum.dropna(subset="cost")
+    proved = optimum["proved"] >= optimum["instances"]
+    ax.plot(optimum["k"], optimum["cost"], color=INK, linewidth=1, linestyle="-" if proved.all() else "--")
+    for part, label, face in [(optimum[proved], "optimum", INK), (optimum[~proved], "lower bound", "white")]:
+        if len(part):
+            ax.plot(part["k"], part["cost"], "o", color=INK, markerfacecolor=face, markersize=4, label=label)
+
+
+def _sample(frame: pd.DataFrame) -> str:
+    instances, seeds, missing = (
+        frame["instances"].max(),
+        frame["seeds"].max(),
+        frame["runs_without_tree"].sum(),
+    )
+    case = f"n = {_listed(sorted(set(frame['n'])))} and d = {_listed(sorted(set(frame['d'])))}"
+    if instances < 2:
+        text = f"One instance with {case}, which is too few for a confidence band."
+    else:
+        text = f"Means over {instances} instances with {case}; bands are 95% confidence intervals."
+    text += f" Each instance is averaged over {seeds} seeds first." * int(seeds > 1)
+    return text + f" Runs that gave no tree ({missing}) are left out." * bool(missing)
+
+
+def _ranking(frame: pd.DataFrame, chosen: Panel) -> str:
+    own = frame[frame["method"].isin(chosen.methods)]
+    wins = dict.fromkeys(chosen.methods, 0)
+    for _, point in own.dropna(subset="cost").groupby(["n", "d", "k"]):
+        lowest = [row.method for row in point.itertuples() if same(row.cost, point["cost"].min())]
+        if len(lowest) == 1:
+            wins[lowest[0]] += 1
+    points = len(own) // len(chosen.methods)
+    counts = [f"{method} at {won}" for method, won in wins.items()]
+    ties = points - sum(wins.values())
+    ending = f"; at {ties} none is alone in front." if ties else "."
+    return (
+        f"Of {points} value{'s' * (points > 1)} of k, the lowest mean cost goes to {_listed(counts)}{ending}"
+    )
+
+
+def findings(study: "Study", number: int) -> Prose:
+    """What Figure `number` shows, in a few computed sentences."""
+    chosen = panel(number)
+    frame = mean_frame(study, chosen)
+    if frame.empty:
+        return Prose(_NO_RUNS)
+    lines = []
+    for method in chosen.methods:
+        own = frame[frame["method"] == method].dropna(subset="cost")
+        if own.empty:
+            lines.append(say("**{}** found no tree.", method))
+            continue
+        reference = "optimum" if (own["proved"] >= own["instances"]).all() else "lower bound"
+        gaps = own["gap_percent"].dropna()
+        time = say("**{}** takes {} s on average, depending on k.", method, _range(own["seconds"], seconds))
+        gap = say("It ends {}% above the {}.", _range(gaps, percent), reference) if len(gaps) else None
+        lines.append(paragraph(time, gap))
+    return Prose(_ranking(frame, chosen) + "\n\n" + "\n".join(f"- {line.markdown}" for line in lines))
+
+
+def means(study: "Study", number: int) -> Table:
+    """The numbers drawn in Figure `number`, saved as tables/averages-NUMBER.csv and .tex."""
+    columns = [
+        Column("k", "k"),
+        Column("method", "method", left=True),
+        _estimate("cost", "cost"),
+        _estimate("gap %", "gap_percent", percent),
+        _estimate("seconds", "seconds", seconds),
+        Column(
+            "optima proved",
+            lambda row: f"{row['proved']} of {row['instances']}" * (row["method"] == "optimum"),
+        ),
+    ]
+    caption = f"The means drawn in Figure {number}, each with half the width of its 95% interval."
+    legend = {"bound": "or ≤: some optima are unproved, so this is a bound"}
+    made = Table(caption, mean_frame(study, panel(number)), columns, legend=legend)
+    return made.saved(study, f"averages-{number}")
+
+
+def _estimate(heading: str, measure: str, form: Callable[[float], str] = number) -> Column:
+    def cell(row: Row) -> Cell:
+        mean, half = row[measure], row[f"{measure}_high"] - row[measure]
+        if pd.isna(mean):
+            return Cell("") if row["method"] == "optimum" and measure != "cost" else DASH
+        text = form(mean) + (f" ± {form(half)}" if pd.notna(half) else "")
+        if row["proved"] < row["instances"] and (row["method"] == "optimum" or measure == "gap_percent"):
+            return Cell(("≥" if measure == "cost" else "≤") + text, ("bound",))
+        return Cell(text)
+
+    return Column(heading, cell)
+
+
+def _range(values: pd.Series, form: Callable[[float], str]) -> str:
+    return " to ".join(dict.fromkeys([form(values.min()), form(values.max())]))
+
+
+def _listed(items: Sequence[object]) -> str:
+    *others, last = map(str, items)
+    return f"{', '.join(others)} and {last}" if others else last

@@ -1,0 +1,123 @@
+"""A table from its records: the CSV's columns, the columns shown, the legend and the notes."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from .._cells import Cell, Column, Row
+from .._exhibits import Table
+from ._columns import BEST_MODEL, MEASURES, OWN_METHOD, Measure, optimum_cell
+from ._layouts import Layout, layout
+from ._records import Case, Record, Summary, records
+
+if TYPE_CHECKING:
+    from .. import Study
+
+_CAUSES_SHOWN = 3
+_LEGEND = {
+    "timeout": "stopped by the time limit",
+    "bound": "or ≤: a bound, not the value itself",
+    "none": "no tree, or no such value",
+    "failed": "a run ended in an error",
+}
+_TRUE_GAP = "True gap: (best − optimum) / optimum."
+_NOTES = {
+    "compact": ["Nodes: branch-and-bound nodes. LP gap: (best − LP) / best.", _TRUE_GAP],
+    "iterated": ["Nodes are summed over the rounds. Cycles: the rows added.", _TRUE_GAP],
+    "heuristic": [
+        "Figures are medians over the seeds; where the seeds differ, their range stands below the best cost.",
+        "Model gap: (best − model) / model, negative where the heuristic wins.",
+        _TRUE_GAP,
+        "The best model is named below its cost (hs: handshake).",
+    ],
+}
+
+
+@dataclass(frozen=True)
+class _Group:
+    """The columns of one method."""
+
+    heading: str
+    measures: Sequence[Measure]
+    summary: Callable[[Record], Summary | None]
+
+
+def table(study: "Study", number: int) -> Table:
+    """Table `number`, saved under the study's folder. Its `data` is the frame that the CSV holds."""
+    plan = layout(number)
+    rows = records(study, plan)
+    groups = _groups(plan, rows)
+    degrees = {row.case.d for row in rows}
+    columns = [
+        Column("#", "number"),
+        Column("instance", "instance", left=True),
+        *(Column(c, c) for c in "nk"),
+    ]
+    caption = plan.caption
+    if len(degrees) == 1:
+        d = degrees.pop()
+        caption = caption.removesuffix(".") + (f", with d = {d}." if d else ", with no degree bound.")
+    else:
+        columns.append(Column("d", "d"))
+    columns.append(Column("optimum", lambda row: optimum_cell(rows[row["number"] - 1])))
+    for group in groups:
+        columns += [Column(m.heading, partial(_cell, rows, group, m), group.heading) for m in group.measures]
+    best = "the cheapest tree of its row" if len(groups) > 1 else "equal to the optimum"
+    notes = [*_NOTES[plan.kind], *_limits(rows), *_causes(rows)]
+    made = Table(caption, _frame(rows, groups), columns, notes, {"best": best, **_LEGEND})
+    return made.saved(study, f"table-{number:02}")
+
+
+def _groups(plan: Layout, rows: Sequence[Record]) -> list[_Group]:
+    def of(method: str, measures: Sequence[Measure]) -> _Group:
+        return _Group(method, measures, lambda record: record.methods.get(method))
+
+    present = dict.fromkeys(method for row in rows for method in row.methods)
+    groups = [of(method, MEASURES[plan.kind]) for method in plan.methods]
+    groups += [of(method, OWN_METHOD) for method in present if method not in plan.methods]
+    if plan.kind == "heuristic":
+        groups.insert(0, _Group("best model", BEST_MODEL, lambda record: record.model))
+    return groups
+
+
+def _cell(rows: Sequence[Record], group: _Group, measure: Measure, row: Row) -> Cell:
+    """A method that was not run on a case leaves its cells blank: a dash would say that it found nothing."""
+    record = rows[row["number"] - 1]
+    summary = group.summary(record)
+    return measure.cell(record, summary) if summary else Cell("")
+
+
+def _frame(rows: Sequence[Record], groups: Sequence[_Group]) -> pd.DataFrame:
+    data: dict[str, Any] = {"number": range(1, len(rows) + 1)}
+    data |= {name: [getattr(row.case, name) for row in rows] for name in Case._fields}
+    data["d"] = pd.array(data["d"], dtype="Int64")
+    for name in ("optimum_status", "optimum", "lower_bound"):
+        data[name] = [getattr(row, name) for row in rows]
+    for group in groups:
+        summaries = [group.summary(row) or {} for row in rows]
+        for field in (field for measure in group.measures for field in measure.fields):
+            data[f"{group.heading.replace(' ', '_')}_{field}"] = [each.get(field) for each in summaries]
+    return pd.DataFrame(data)
+
+
+def _limits(rows: Sequence[Record]) -> list[str]:
+    """The budget behind the table, read from its runs."""
+    summaries = [summary for row in rows for summary in row.methods.values()]
+    seeds = max((summary["runs"] for summary in summaries), default=1)
+    limits = sorted({summary["time_limit"] for summary in summaries if summary["time_limit"] > 0})
+    notes = [f"Time limit: {' or '.join(f'{limit:g}' for limit in limits)} s a run."] * bool(limits)
+    return notes + [f"Seeds: {seeds} a case."] * (seeds > 1)
+
+
+def _causes(rows: Sequence[Record]) -> list[str]:
+    causes: dict[str, str] = {}
+    for number, row in enumerate(rows, 1):
+        for method, summary in row.methods.items():
+            if summary["failures"]:
+                cause = summary["cause"].rstrip(".")
+                causes.setdefault(cause, f"In row {number}, {method} failed: {cause}.")
+    more = len(causes) - _CAUSES_SHOWN
+    return list(causes.values())[:_CAUSES_SHOWN] + [f"The stored runs give {more} more causes."] * (more > 0)
