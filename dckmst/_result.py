@@ -1,7 +1,9 @@
 """What `solve` returns."""
 
+import os
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from ._instance import Instance
@@ -57,6 +59,12 @@ class Result:
         from .output._plot import plot_result
 
         return plot_result(self, ax, names)
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write a .csv, .tsv, .xlsx, .graphml, .geojson, .json, .png, .svg or .pdf file, never the input."""
+        from .output._save import save_result
+
+        return save_result(self, path)
 
     def __str__(self) -> str:
         return _summary.summary(self)

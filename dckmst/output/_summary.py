@@ -93,8 +93,10 @@ def _facts(result: "Result") -> list[tuple[str, str]]:
         facts.append(("gap", percent(result.gap)))
     if result.vertices:
         degree = max(Counter(chain.from_iterable(result.edges)).values(), default=0)
-        size = f"{counted(len(result.vertices), 'vertex', 'vertices')}, {counted(len(result.edges), 'link', 'links')}"
-        facts.append(("tree", f"{size}, largest degree {degree}"))
+        size = counted(len(result.vertices), "vertex", "vertices")
+        facts.append(
+            ("tree", f"{size}, {counted(len(result.edges), 'link', 'links')}, largest degree {degree}")
+        )
     facts.append(("method", f"{printable(result.method)}, {result.seconds:.2f} s"))
     if result.note:
         facts.append(("note", printable(result.note)))

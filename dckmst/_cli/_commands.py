@@ -1,0 +1,135 @@
+"""`dckmst solve` and `dckmst sweep`."""
+
+import os
+import sys
+from argparse import ArgumentParser, Namespace, _SubParsersAction
+from collections.abc import Callable, Sequence
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from .._errors import InputError
+from .._instance import Instance
+from .._methods import METHODS, find_method
+from .._solve import solve
+from .._sweep import sweep
+from ..output._json import result_json
+from ..output._save import RESULT_KINDS, can_hold, result_target
+from ..output._sweeps import SWEEP_KINDS, sweep_json, sweep_target
+from ..output._target import Target
+from ..readers._load import load
+from . import _values
+from ._terminal import chatter_to_stderr, tell
+
+_LOAD_FLAGS = {
+    "kind": ("KIND", "what a table holds: sites, links or matrix"),
+    "weight": ("NAME", "the column or edge attribute that holds the cost"),
+    "sheet": ("NAME", "the sheet of a workbook"),
+    "decimal": ("MARK", "the decimal mark: . or ,"),
+    "encoding": ("NAME", "the text encoding, such as cp1250"),
+}
+_EXIT_CODES = "Exit codes: 0 a tree, 1 no tree, 2 bad input. Ctrl-C keeps the best answer so far."
+
+
+def add_commands(subparsers: _SubParsersAction) -> None:
+    one = _command(subparsers, "solve", "find the cheapest tree", _solve)
+    one.add_argument("-k", type=int, help="join at least this many vertices (default: all)")
+    one.add_argument("-d", type=_values.degree, help="the most links at one vertex (default: no limit)")
+    _add_shared(one, RESULT_KINDS)
+
+    many = _command(subparsers, "sweep", "tabulate the cost against k, for one or several d", _sweep)
+    lists: dict[str, Any] = {"nargs": "+", "action": "extend"}
+    many.add_argument("-k", type=_values.sizes, help="such as 5,10 or 5:30:5 (default: up to n)", **lists)
+    many.add_argument("-d", type=_values.degrees, help="such as 2,3,none (default: no limit)", **lists)
+    _add_shared(many, SWEEP_KINDS)
+
+
+def _command(
+    subparsers: _SubParsersAction, name: str, job: str, run: Callable[[Namespace], int]
+) -> ArgumentParser:
+    parser = subparsers.add_parser(name, help=job, description=f"{job.capitalize()}.", epilog=_EXIT_CODES)
+    parser.set_defaults(run=run)
+    parser.add_argument(
+        "instance", metavar="INSTANCE", help="a file, or a name such as berlin52 or euclid-100-0"
+    )
+    return parser
+
+
+def _add_shared(parser: ArgumentParser, kinds: Sequence[str]) -> None:
+    many: dict[str, Any] = {"action": "append", "default": []}
+    parser.add_argument(
+        "--require", metavar="NAME", help="a vertex that must be in the tree (repeatable)", **many
+    )
+    parser.add_argument(
+        "-o", "--output", metavar="FILE", help=f"save as {', '.join(kinds)} (repeatable)", **many
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object in place of the summary")
+
+    add = parser.add_argument_group("the search").add_argument
+    add(
+        "--method",
+        default="auto",
+        metavar="M",
+        help=f"{', '.join(METHODS)}, or module:function (default: auto)",
+    )
+    limit = METHODS["auto"].default_limit
+    add("--time-limit", type=float, metavar="S", help=f"seconds for each solve (default for auto: {limit:g})")
+    add("--seed", type=int, default=0, metavar="N", help="seeds the method's random choices (default: 0)")
+    add("--solver", metavar="NAME", help="the models' MIP solver: highs, cbc or gurobi")
+    add("--set", type=_values.setting, metavar="NAME=VALUE", help="a method's parameter (repeatable)", **many)
+
+    add = parser.add_argument_group("reading the file, where it leaves a doubt").add_argument
+    for keyword, (metavar, meaning) in _LOAD_FLAGS.items():
+        add(f"--{keyword}", metavar=metavar, help=meaning)
+
+
+def _solve(arguments: Namespace) -> int:
+    with chatter_to_stderr():
+        instance, options = _request(arguments)
+        targets = [result_target(path, instance) for path in arguments.output]
+        result = solve(instance, arguments.k, arguments.d, **options)
+    for target in targets:
+        if not can_hold(target, result):
+            tell(f"There is no tree, so {target.path} was not written.")
+    text = result_json(result) if arguments.json else f"{result}\n"
+    delivered = _deliver(text, result.save, [target for target in targets if can_hold(target, result)])
+    return 2 if not delivered else 0 if result.vertices else 1
+
+
+def _sweep(arguments: Namespace) -> int:
+    k, d = (lists and list(chain(*lists)) for lists in (arguments.k, arguments.d))
+    with chatter_to_stderr():
+        instance, options = _request(arguments)
+        targets = [sweep_target(path, instance) for path in arguments.output]
+        swept = sweep(instance, k, d, **options)
+    delivered = _deliver(sweep_json(swept) if arguments.json else f"{swept}\n", swept.save, targets)
+    return 2 if not delivered else 0 if any(result.vertices for result in swept.results) else 1
+
+
+def _request(arguments: Namespace) -> tuple[Instance, dict[str, Any]]:
+    """The instance, and the keywords that `solve` and `sweep` share."""
+    given = vars(arguments)
+    if ":" in arguments.method:
+        sys.path.append(os.getcwd())  # Where the user's own module is likely to be.
+    parameters = dict(arguments.set) | ({"solver": arguments.solver} if arguments.solver else {})
+    method = find_method(arguments.method)
+    instance = load(arguments.instance, **{key: given[key] for key in _LOAD_FLAGS if given[key] is not None})
+    method.parameters(parameters)  # Refuses the likes of --set k=3, which would clash with a keyword.
+    required = _values.labels_as_typed(instance, arguments.require)
+    shared = {key: given[key] for key in ("method", "time_limit", "seed")}
+    return instance, {"required": required, **shared, **parameters}
+
+
+def _deliver(text: str, save: Callable[[Path], Path], targets: list[Target]) -> bool:
+    """Print and save; whether every file was written. One output that fails stops no other."""
+    delivered = True
+    try:
+        print(text, end="", flush=True)
+    finally:
+        for target in targets:
+            try:
+                tell(f"Saved {save(target.path)}")
+            except InputError as error:
+                tell(error)
+                delivered = False
+    return delivered

@@ -1,0 +1,199 @@
+"""The explorer: controls for an instance, k, d and a method, over the tree that they give."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import ipywidgets as widgets
+
+from .._errors import InputError, SolverError
+from .._instance import Instance
+from .._methods import METHODS
+from .._resources import INSTANCES
+from .._result import Result
+from .._solve import solve
+from ..output._summary import panel, summary_html
+from ..output._text import printable, shortened
+from ..readers._load import load
+
+_NAMES = ["euclid-30-0", "euclid-100-0", "euclid-1000-0", "uniform-50-0", "berlin52", "gr96", "ch150"]
+_EXAMPLE_FILES = (".csv", ".tsv", ".xlsx", ".graphml", ".tsp")
+_READING_HINTS = {
+    "kind": "sites, links or matrix",
+    "weight": "the cost's column",
+    "sheet": "the sheet's name",
+    "decimal": ". or ,",
+    "encoding": "such as cp1250",
+}
+_CHOICES_UP_TO = 2000
+"""A browser is slow to list more vertices."""
+
+
+class Explorer(widgets.VBox):
+    """Solves again whenever a control changes. `result` is the Result on show, or None."""
+
+    def __init__(self, source: Any = None) -> None:
+        self.instance: Instance | None = None
+        self.result: Result | None = None
+        self._source = INSTANCES / "towns.csv" if source is None else source
+        self._adjusting = False
+        super().__init__([*self._instance_controls(), *self._problem_controls(), *self._answer_area()])
+        self.example.value = self._source if source is None else None
+        self.example.observe(self._choose, "value")
+        self.path.observe(self._choose, "value")
+        self.upload.observe(self._receive, "value")
+        for box in self.reading.values():
+            box.observe(self._open, "value")
+        for control in (self.k, self.d, self.method, self.time_limit, self.required):
+            control.observe(self._solve, "value")
+        self.save.on_click(self._save)
+        self._open()
+
+    def _instance_controls(self) -> list[widgets.Widget]:
+        files = [(path.name, path) for path in sorted(INSTANCES.glob("*")) if path.suffix in _EXAMPLE_FILES]
+        self.example = widgets.Dropdown(description="Instance", options=[*files, *((n, n) for n in _NAMES)])
+        self.path = widgets.Text(
+            description="or", placeholder="a name or a file's path", continuous_update=False
+        )
+        self.upload = widgets.FileUpload(description="Upload")
+        self.reading = {
+            keyword: widgets.Text(description=keyword, placeholder=hint, continuous_update=False)
+            for keyword, hint in _READING_HINTS.items()
+        }
+        doubts = widgets.Accordion(
+            [_row(*self.reading.values())], titles=["How to read the file, if it leaves a doubt"]
+        )
+        return [_row(self.example, self.path, self.upload), doubts]
+
+    def _problem_controls(self) -> list[widgets.Widget]:
+        degrees = [*((str(d), d) for d in range(1, 9)), ("no limit", 0)]
+        seconds = [(f"{limit} s", limit) for limit in (1, 3, 10, 30, 60, 300)]
+        self.k = widgets.IntSlider(description="k", min=1, continuous_update=False)
+        self.d = widgets.SelectionSlider(description="d", options=degrees, value=3, continuous_update=False)
+        self.method = widgets.Dropdown(description="Method", options=list(METHODS))
+        self.time_limit = widgets.Dropdown(description="Time limit", options=seconds, value=3)
+        self.required = widgets.SelectMultiple(description="Require", rows=3)
+        return [
+            _row(widgets.VBox([self.k, self.d]), widgets.VBox([self.method, self.time_limit]), self.required)
+        ]
+
+    def _answer_area(self) -> list[widgets.Widget]:
+        self.file_name = widgets.Text("tree.csv", description="Save as")
+        self.save = widgets.Button(description="Save")
+        self.message, self.answer = widgets.HTML(), widgets.HTML()
+        return [_row(self.file_name, self.save), self.message, self.answer]
+
+    def _choose(self, change: Any) -> None:
+        source = change.new.strip() if isinstance(change.new, str) else change.new
+        if source and not self._adjusting:
+            self._switch(source, change.owner)
+
+    def _receive(self, change: Any) -> None:
+        if change.new:
+            self._switch(_Upload(change.new[0].name, bytes(change.new[0].content)), change.owner)
+
+    def _switch(self, source: Any, chosen_by: widgets.Widget) -> None:
+        """The other ways to choose are emptied, and so is what was said about reading the last file."""
+        with self._adjusted():
+            blanks = [(self.example, None), (self.path, ""), *((box, "") for box in self.reading.values())]
+            for control, blank in blanks:
+                if control is not chosen_by:
+                    control.value = blank
+        self._source = source
+        self._open()
+
+    def _open(self, _: Any = None) -> None:
+        if self._adjusting:
+            return
+        keywords = {keyword: box.value.strip() for keyword, box in self.reading.items() if box.value.strip()}
+        self.instance = None
+        with self._working("Reading..."):
+            source = self._source
+            self.instance = source.load(keywords) if isinstance(source, _Upload) else load(source, **keywords)
+            self._fit_controls(self.instance)
+        self._solve()
+
+    def _fit_controls(self, instance: Instance) -> None:
+        listed = instance.labels if instance.n <= _CHOICES_UP_TO else []
+        with self._adjusted():
+            self.k.max = instance.n
+            self.k.value = (2 * instance.n + 2) // 3
+            self.required.value = ()
+            self.required.options = [(shortened(label, 40), at) for at, label in enumerate(listed)]
+            self.required.disabled = not listed
+
+    def _solve(self, _: Any = None) -> None:
+        if self._adjusting or self.instance is None:
+            return
+        with self._working("Solving..."):
+            self.result = solve(
+                self.instance,
+                self.k.value,
+                self.d.value or None,
+                [self.instance.labels[at] for at in self.required.value],
+                method=self.method.value,
+                time_limit=self.time_limit.value,
+                progress=False,
+            )
+
+    def _save(self, _: Any) -> None:
+        """A button is easily pressed, and an upload's original is unknown, so no file is replaced."""
+        path = os.path.expanduser(self.file_name.value.strip())
+        if self.result is None:
+            return
+        try:
+            if os.path.lexists(path):
+                raise InputError(f"{path} exists already: choose another name.")
+            self._say(f"Saved {self.result.save(path).resolve()}")
+        except InputError as error:
+            self._say(str(error))
+
+    @contextmanager
+    def _working(self, doing: str) -> Iterator[None]:
+        """Afterwards the page shows the new result or the reason why there is none, never the old tree."""
+        self.result = None
+        self._say(doing)
+        try:
+            yield
+            self._say("")
+        except (InputError, SolverError) as error:
+            self._say(str(error))
+        except KeyboardInterrupt:
+            self._say("Interrupted.")
+        finally:
+            self.answer.value = summary_html(self.result) if self.result else ""
+            self.save.disabled = self.result is None
+
+    @contextmanager
+    def _adjusted(self) -> Iterator[None]:
+        """Controls that are set in here start no work."""
+        self._adjusting = True
+        try:
+            yield
+        finally:
+            self._adjusting = False
+
+    def _say(self, text: str) -> None:
+        self.message.value = panel(printable(text), "") if text else "&nbsp;"
+
+
+class _Upload(NamedTuple):
+    name: str
+    content: bytes
+
+    def load(self, keywords: dict[str, str]) -> Instance:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, Path(self.name).name)
+            path.write_bytes(self.content)
+            try:
+                return replace(load(path, **keywords), source=None)
+            except InputError as error:
+                raise InputError(str(error).replace(str(path), path.name)) from error
+
+
+def _row(*children: widgets.Widget) -> widgets.HBox:
+    return widgets.HBox(children, layout={"flex_flow": "row wrap"})

@@ -1,0 +1,170 @@
+"""`sweep`: the cost against k, for one or several d."""
+
+import math
+import os
+from collections.abc import Hashable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._errors import InputError, SolverError
+from ._instance import Instance
+from ._methods import find_method
+from ._problem import Degrees, pose, whole_number
+from ._progress import watched
+from ._result import Result
+from ._solve import solve
+from .output import _sweeps
+from .readers._load import load
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+_EVERY_K_UP_TO = 40
+_SPACED_KS = 20
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep:
+    """One result for each k and d, in order of d (no limit last) and then k."""
+
+    instance: Instance
+    results: list[Result]
+    interrupted: bool = False
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """One row a result. `marginal_cost` is the cost per vertex added since the previous k, and
+        `saving` is how much cheaper the tree is than with the previous d."""
+        import pandas as pd
+
+        return pd.DataFrame(_sweeps.rows(self), columns=list(_sweeps.COLUMNS)).astype(_sweeps.COLUMNS)
+
+    def plot(self, ax: "Axes | None" = None, *, column: str = "cost") -> "Axes":
+        """Draw "cost", "marginal_cost" or "saving" against k, on `ax` or on a new figure."""
+        from .output._curves import plot_sweep
+
+        return plot_sweep(self, ax, column)
+
+    def save(self, path: str | os.PathLike[str]) -> Path:
+        """Write the table (.csv, .tsv, .xlsx), the table and trees (.json) or the plot (.png, .svg, .pdf)."""
+        return _sweeps.save_sweep(self, path)
+
+    def __repr__(self) -> str:
+        return _sweeps.summary(self)
+
+    def _repr_html_(self) -> str:
+        return _sweeps.summary_html(self)
+
+
+def sweep(
+    instance: Any,
+    k: int | Iterable[int] | None = None,
+    d: Degrees | Iterable[int | None] = None,
+    required: Iterable[Hashable] = (),
+    *,
+    method: str = "auto",
+    progress: bool | None = None,
+    **options: Any,
+) -> Sweep:
+    """Solve for every k and d: what does one more site cost, and what does one more port save?
+
+    Ctrl-C ends the sweep and returns the rows so far.
+
+    Args:
+        instance: An Instance, or anything that `load` takes.
+        k: The values of k. If left out, each from 2 to n, or 20 evenly spaced ones beyond 40 vertices.
+        d: The degree bounds, with None for no limit; or one mapping from vertex to bound.
+        required: Vertices that must be in every tree.
+        method: As for `solve`.
+        progress: Show a progress bar. By default, on a terminal or in a notebook.
+        options: As for `solve`: `time_limit` (for each solve), `seed` and the method's parameters.
+    """
+    instance = load(instance)
+    required = _listed(required)
+    cases = _cases(instance, k, d, required, method)
+    results: list[Result] = []
+    try:
+        for size, bound in _shown(cases, progress):
+            results.append(_attempt(instance, size, bound, required, method, options))
+            if results[-1].interrupted:
+                raise KeyboardInterrupt
+    except KeyboardInterrupt:
+        return Sweep(instance, _pooled(results), interrupted=True)
+    return Sweep(instance, _pooled(results))
+
+
+def _listed(values: Any) -> list:
+    single = isinstance(values, str | Mapping) or not isinstance(values, Iterable)
+    return [values] if single else list(values)
+
+
+def _cases(instance: Instance, k: Any, d: Any, required: list, method: str) -> list[tuple[int, Degrees]]:
+    """Every (k, d), all checked before the first is solved."""
+    bounds: list[Any] = _listed(d)
+    if not isinstance(d, Mapping):
+        bounds = sorted({b if b is None else whole_number("d", b, least=1) for b in bounds}, key=_looseness)
+    sizes = _default_sizes(instance.n) if k is None else _listed(k)
+    sizes = sorted({pose(instance, size, None, required).k for size in sizes})
+    if not sizes or not bounds:
+        raise InputError("A sweep needs at least one value of k and one of d.")
+    cases = [(size, bound) for bound in bounds for size in sizes]
+    for size, bound in cases:
+        if refusal := find_method(method).refusal(pose(instance, size, bound, required)):
+            raise InputError(refusal)
+    return cases
+
+
+def _default_sizes(n: int) -> list[int]:
+    if n <= _EVERY_K_UP_TO:
+        return list(range(min(2, n), n + 1))
+    return np.linspace(0, n, _SPACED_KS + 1)[1:].round().astype(int).tolist()
+
+
+def _looseness(d: int | None) -> float:
+    return math.inf if d is None else d
+
+
+def _shown(cases: list[tuple[int, Degrees]], progress: bool | None) -> Iterator[tuple[int, Degrees]]:
+    from tqdm import tqdm
+
+    shown = watched() if progress is None else progress
+    yield from tqdm(cases, "sweep", unit="solve", leave=False, delay=1, disable=not shown)
+
+
+def _attempt(instance: Instance, k: int, d: Degrees, required: list, method: str, options: dict) -> Result:
+    """A solver's crash spoils its own row and no other."""
+    try:
+        return solve(instance, k, d, required, method=method, progress=False, **options)
+    except SolverError as error:
+        one_bound = None if isinstance(d, Mapping) else d
+        return Result("unknown", None, None, [], [], 0.0, method, k, one_bound, instance, f"Failed: {error}")
+
+
+def _pooled(results: list[Result]) -> list[Result]:
+    """Rows without a proof take what the other rows know, so that cost never falls with k or rises with d."""
+    return [
+        _improved(result, results) if result.status in ("feasible", "unknown") else result
+        for result in results
+    ]
+
+
+def _implies(strict: Result, loose: Result) -> bool:
+    """Whether every tree that is valid for `strict` is valid for `loose`."""
+    return strict.k >= loose.k and _looseness(strict.d) <= _looseness(loose.d)
+
+
+def _improved(result: Result, others: list[Result]) -> Result:
+    for other in others:
+        cheaper = other.cost is not None and (result.cost is None or other.cost < result.cost)
+        if cheaper and _implies(other, result):
+            note = f"The tree found for k = {other.k}, d = {other.d or 'none'}."
+            tree: dict[str, Any] = {"cost": other.cost, "edges": other.edges, "vertices": other.vertices}
+            result = replace(result, status="feasible", note=note, **tree)
+    bound = max((o.bound for o in others if o.bound is not None and _implies(result, o)), default=None)
+    if bound is not None and result.cost is not None and bound >= result.cost:
+        return replace(result, status="optimal", bound=result.cost, note="Proved by another row's bound.")
+    return replace(result, bound=bound)

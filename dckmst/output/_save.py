@@ -1,0 +1,62 @@
+"""Saving a result, in the format that the file's extension names."""
+
+import io
+import os
+from pathlib import Path
+
+from .._errors import InputError
+from .._instance import Instance
+from .._result import Result
+from ._geojson import geojson
+from ._json import result_json
+from ._sheets import SHEETS
+from ._target import PICTURES, Target
+from ._text import distinct_names, printable
+from ._tree import links
+
+RESULT_KINDS = (*SHEETS, "graphml", "geojson", "json", *PICTURES)
+
+
+def result_target(path: str | os.PathLike[str], instance: Instance) -> Target:
+    """All the checks that need no result, so that they can come before a long solve."""
+    target = Target.checked(path, RESULT_KINDS, instance)
+    if target.kind == "geojson" and not instance.geographic:
+        raise InputError(f"Cannot write {target.path}: GeoJSON needs sites with latitude and longitude.")
+    return target
+
+
+def can_hold(target: Target, result: Result) -> bool:
+    """Only JSON can say that there is no tree. An empty table or map would pass for an answer."""
+    return bool(result.vertices) or target.kind == "json"
+
+
+def save_result(result: Result, path: str | os.PathLike[str]) -> Path:
+    target = result_target(path, result.instance)
+    if not can_hold(target, result):
+        raise InputError(f"Cannot write {target.path}: there is no tree (the status is {result.status}).")
+    return target.write(_content(result, target.kind))
+
+
+def _content(result: Result, kind: str) -> str | bytes:
+    if kind in PICTURES:
+        from ._plot import result_figure
+        from ._style import render
+
+        return render(result_figure(result), kind)
+    if kind in SHEETS:
+        name = distinct_names(result.vertices)
+        rows = [(name[u], name[v], cost) for u, v, cost in links(result)]
+        return SHEETS[kind]([("source", "target", "cost"), *rows])
+    return {"graphml": _graphml, "geojson": geojson, "json": result_json}[kind](result)
+
+
+def _graphml(result: Result) -> bytes:
+    import networkx as nx
+
+    graph = nx.relabel_nodes(result.to_networkx(), distinct_names(result.vertices))
+    graph.name = printable(graph.name)
+    for attributes in graph.nodes.values():
+        attributes.pop("pos", None)  # GraphML has no pairs, and the two coordinates are there singly.
+    buffer = io.BytesIO()
+    nx.write_graphml(graph, buffer, named_key_ids=True)
+    return buffer.getvalue()

@@ -1,0 +1,119 @@
+"""A sweep as rows, in words and in files."""
+
+import html
+import os
+from itertools import pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .._instance import Instance
+from ._json import VERSION, json_text, tree_fields
+from ._sheets import SHEETS
+from ._summary import image, panel
+from ._target import PICTURES, Target
+from ._text import counted, number, percent, printable, shortened
+
+if TYPE_CHECKING:
+    from .._sweep import Sweep
+
+SWEEP_KINDS = (*SHEETS, "json", *PICTURES)
+COLUMNS = {
+    "k": "int64",
+    "d": "Int64",
+    "status": "str",
+    **dict.fromkeys(["cost", "bound", "gap", "marginal_cost", "saving", "seconds"], "float64"),
+}
+
+
+def rows(sweep: "Sweep") -> list[dict[str, Any]]:
+    """A difference is None where either of its costs is missing."""
+    cost = {(result.k, result.d): result.cost for result in sweep.results if result.cost is not None}
+    smaller = {b: a for a, b in pairwise(dict.fromkeys(result.k for result in sweep.results))}
+    tighter = {b: a for a, b in pairwise(dict.fromkeys(result.d for result in sweep.results))}
+    table = []
+    for result in sweep.results:
+        row = {name: getattr(result, name, None) for name in COLUMNS}
+        k, d = result.k, result.d
+        if result.cost is not None and k in smaller and (smaller[k], d) in cost:
+            row["marginal_cost"] = (result.cost - cost[smaller[k], d]) / (k - smaller[k])
+        if result.cost is not None and d in tighter and (k, tighter[d]) in cost:
+            row["saving"] = cost[k, tighter[d]] - result.cost
+        table.append(row)
+    return table
+
+
+def heading(sweep: "Sweep") -> str:
+    return f"{shortened(sweep.instance.name, 60)}: {counted(sweep.instance.n, 'vertex', 'vertices')}"
+
+
+def summary(sweep: "Sweep") -> str:
+    cells = _cells(sweep)
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    lines = ["  " + "  ".join(map(str.rjust, row, widths)) for row in cells]
+    return "\n".join([heading(sweep), *lines, *_remarks(sweep)])
+
+
+def summary_html(sweep: "Sweep") -> str:
+    from ._curves import sweep_figure
+
+    header, *body = ([html.escape(cell) for cell in row] for row in _cells(sweep))
+    lines = [f"<th>{'</th><th>'.join(header)}</th>", *(f"<td>{'</td><td>'.join(row)}</td>" for row in body)]
+    table = f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table>"
+    remarks = "".join(f"<p>{html.escape(remark)}</p>" for remark in _remarks(sweep))
+    return panel(heading(sweep), image(sweep_figure(sweep), "Cost against k") + table + remarks)
+
+
+def _cells(sweep: "Sweep") -> list[list[str]]:
+    cells = [["k", "d", "status", "cost", "gap", "marginal cost", "saving"]]
+    for row in rows(sweep):
+        cost, marginal, saving = (number(row[name], 6) for name in ("cost", "marginal_cost", "saving"))
+        cells.append(
+            [
+                str(row["k"]),
+                str(row["d"] or "none"),
+                row["status"],
+                cost,
+                percent(row["gap"]),
+                marginal,
+                saving,
+            ]
+        )
+    return cells
+
+
+def _remarks(sweep: "Sweep") -> list[str]:
+    remarks = ["Marginal cost is per vertex added since the previous k; saving is against the previous d."]
+    if any(result.status == "feasible" for result in sweep.results):
+        remarks.append("Some trees are not proved the cheapest, so differences from them are estimates.")
+    causes: dict[str, str] = {}
+    for result in sweep.results:
+        if result.cost is None and result.note:
+            causes.setdefault(
+                f"d = {result.d or 'none'}, {result.status}", f"first at k = {result.k}: {result.note}"
+            )
+    remarks += [printable(f"{case}, {cause}") for case, cause in causes.items()]
+    return [*remarks, "Interrupted: these are the rows so far."] if sweep.interrupted else remarks
+
+
+def sweep_json(sweep: "Sweep") -> str:
+    trees = [row | tree_fields(result) for row, result in zip(rows(sweep), sweep.results, strict=True)]
+    head = {"format": "dckmst-sweep", "version": VERSION, "instance": sweep.instance.name}
+    return json_text({**head, "interrupted": sweep.interrupted, "rows": trees})
+
+
+def sweep_target(path: str | os.PathLike[str], instance: Instance) -> Target:
+    return Target.checked(path, SWEEP_KINDS, instance)
+
+
+def save_sweep(sweep: "Sweep", path: str | os.PathLike[str]) -> Path:
+    target = sweep_target(path, sweep.instance)
+    if target.kind in PICTURES:
+        from ._curves import sweep_figure
+        from ._style import render
+
+        return target.write(render(sweep_figure(sweep), target.kind))
+    if target.kind in SHEETS:
+        return target.write(
+            SHEETS[target.kind]([list(COLUMNS), *(list(row.values()) for row in rows(sweep))])
+        )
+    return target.write(sweep_json(sweep))
