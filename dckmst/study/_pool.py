@@ -1,0 +1,182 @@
+"""Worker processes on this machine, and the watchdog that ends a run which overruns or takes too much memory."""
+
+import os
+import pickle
+import queue
+import threading
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import psutil
+
+from ._child import Child
+from ._record import Record, Run
+
+_TICK_SECONDS = 0.25
+_LAST_WORDS_SECONDS = 2.0
+
+
+def cores() -> int:
+    """The physical cores that this process may use: two runs on the threads of one core slow each other."""
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(allowed, psutil.cpu_count(logical=False) or allowed)
+
+
+@dataclass(frozen=True)
+class Allowance:
+    """How far a run may go before it is ended."""
+
+    grace_seconds: float
+    memory_gb: float | None
+
+
+@dataclass
+class _Watch:
+    """What is known of a run in progress. The attributes but the last two are named as the messages are."""
+
+    clock: bool = False
+    bound: float | None = None
+    interrupted: bool = False
+    record: Record | None = None
+    ended: bool = False
+    seconds: float = 0.0
+    overran: bool = False
+
+
+class Worker:
+    """One long-lived process that solves a run at a time."""
+
+    def __init__(self, compile_lock: str) -> None:
+        self.child = Child(f"{__package__}._worker", compile_lock)
+        self.sound = True
+        """Whether it may take another run."""
+        self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def solve(self, run: Run, allowance: Allowance) -> Record:
+        self.sound = False
+        self.child.forget_output()
+        requests: Any = self.child.process.stdin
+        with suppress(OSError):  # If it has died, the watch says how.
+            requests.write(pickle.dumps(run))
+            requests.flush()
+        watch = _Watch()
+        deadline = run.most_seconds + allowance.grace_seconds
+        while watch.record is None and watch.seconds < deadline + _LAST_WORDS_SECONDS:
+            self._follow(watch)
+            if watch.ended and watch.record is None:
+                if watch.overran:
+                    break
+                return run.record("failed", watch.seconds, self.child.epitaph())
+            if watch.seconds > deadline and watch.record is None and not watch.overran:
+                watch.overran = True
+                self.child.interrupt()
+            if (
+                watch.record is None
+                and allowance.memory_gb
+                and self.child.memory() > allowance.memory_gb * 1e9
+            ):
+                return run.record(
+                    "failed", watch.seconds, f"It took over {allowance.memory_gb:g} GB of memory."
+                )
+        return self._verdict(run, watch)
+
+    def _verdict(self, run: Run, watch: _Watch) -> Record:
+        record = watch.record
+        if watch.overran:
+            if record is None or record["status"] == "failed":
+                record = run.record("unknown", watch.seconds, bound=watch.bound)
+            note = f"It overran its limit of {run.time_limit:g} s and was ended."
+            return record | {"note": note, "stats": record["stats"] | {"timed_out": True}}
+        if record is None or watch.interrupted:
+            return run.record("failed", watch.seconds, "It was interrupted from outside the study.")
+        self.sound = record["status"] != "failed"
+        return record
+
+    def _follow(self, watch: _Watch) -> None:
+        """Take in messages for one tick. Time in which the machine slept is not counted."""
+        last = start = time.monotonic()
+        while watch.record is None and not watch.ended and last - start < _TICK_SECONDS:
+            counting = watch.clock
+            with suppress(queue.Empty):
+                setattr(watch, *self._messages.get(timeout=_TICK_SECONDS))
+            now = time.monotonic()
+            watch.seconds += min(now - last, 4 * _TICK_SECONDS) * counting
+            last = now
+
+    def _listen(self) -> None:
+        replies: Any = self.child.process.stdout
+        with replies, suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                self._messages.put(pickle.load(replies))
+        self._messages.put(("ended", True))
+
+
+class Workers:
+    """Lends a worker to each thread that has a run, and replaces those that misbehave."""
+
+    def __init__(self, allowance: Allowance, compile_lock: str = "") -> None:
+        self._allowance = allowance
+        self._compile_lock = compile_lock
+        self._lock = threading.Lock()
+        self._idle: list[Worker] = []
+        self._busy: set[Worker] = set()
+        self._closed = False
+
+    def solve(self, run: Run) -> Record:
+        worker = self._borrow()
+        try:
+            return worker.solve(run, self._allowance)
+        finally:
+            with self._lock:
+                self._busy.remove(worker)
+                if worker.sound and not self._closed:
+                    self._idle.append(worker)
+                else:
+                    worker.child.close()
+
+    def _borrow(self) -> Worker:
+        with self._lock:
+            if self._closed:
+                raise RuntimeError("The study has stopped.")
+            while self._idle and self._idle[-1].child.process.poll() is not None:
+                self._idle.pop().child.close()
+            worker = self._idle.pop() if self._idle else Worker(self._compile_lock)
+            self._busy.add(worker)
+            return worker
+
+    def rest(self) -> None:
+        """End the idle workers."""
+        with self._lock:
+            while self._idle:
+                self._idle.pop().child.close()
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            for worker in self._busy:
+                worker.child.kill()
+        self.rest()
+
+
+class Pool:
+    """Solves `jobs` runs at a time on this machine. It talks to its workers through pipes alone."""
+
+    def __init__(self, jobs: int, allowance: Allowance, compile_lock: str) -> None:
+        self._jobs = jobs
+        self._workers = Workers(allowance, compile_lock)
+        self._threads = ThreadPoolExecutor(jobs)
+
+    def room(self) -> int:
+        """How many runs to have under way."""
+        return self._jobs
+
+    def submit(self, run: Run) -> Future[Record]:
+        return self._threads.submit(self._workers.solve, run)
+
+    def close(self) -> None:
+        self._workers.close()
+        self._threads.shutdown(cancel_futures=True)

@@ -1,0 +1,129 @@
+"""`Study`: a profile, an output folder, and the runs stored there."""
+
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .._errors import InputError
+from .._instance import Instance
+from .._progress import watched
+from .._resources import NOTEBOOKS
+from ._plan import Plan
+from ._profile import read_profile
+from ._record import Record, Run, describe, edges_of
+from ._runner import distinct, solve_runs
+from ._store import Store
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+STORED_ONLY = "DCKMST_STORED_ONLY"
+"""Set in the environment of the batch's notebooks, which must solve nothing."""
+
+_COLUMNS: dict[str, Any] = {
+    "instance": str,
+    "size": str,
+    "family": str,
+    "n": "int64",
+    "k": "int64",
+    "d": "Int64",
+    "method": str,
+    "variant": str,
+    "seed": "int64",
+    "time_limit": float,
+    "status": str,
+    "cost": float,
+    "bound": float,
+    "seconds": float,
+    "note": str,
+    "edges": object,
+}
+
+
+class Study:
+    """The runs that a profile asks for. Notebooks and `dckmst study` share them through the output folder.
+
+    Args:
+        profile: "quick", "standard", "article", or a TOML file of your own.
+        out: The output folder. By default `outputs/PROFILE`: in the checkout if you work inside one, else in
+            the working folder.
+        instances: Names or files, in place of the profile's. This and the next three take one value or a list.
+        k: Numbers of vertices (ints), or shares of n (floats up to 1.0).
+        d: Degree bounds; "none" for no limit.
+        seed: The seeds of the heuristics.
+        time_limit: Seconds for every run.
+    """
+
+    def __init__(
+        self,
+        profile: str | Path = "quick",
+        out: str | Path | None = None,
+        *,
+        instances: Any = None,
+        k: Any = None,
+        d: Any = None,
+        seed: Any = None,
+        time_limit: float | None = None,
+    ) -> None:
+        self.profile = read_profile(profile, instances=instances, k=k, d=d, seed=seed, time_limit=time_limit)
+        folder = _home() / "outputs" / self.profile.file.stem if out is None else Path(str(out))
+        self.out = folder.expanduser().absolute()
+        self._plan = Plan(self.profile)
+        self._store = Store(self.out)
+        self._tried: set[str] = set()
+
+    def runs(self, experiment: str) -> "pd.DataFrame":
+        """One row for each run of an experiment. Those not yet stored are solved first, on all cores.
+
+        The experiments are optima, models, vns, ants, q-learning, averages, equal-time, degrees and own.
+        `edges` number the vertices 0..n-1, and each of a method's own figures is a further column.
+        """
+        import pandas as pd
+
+        runs = self._plan.runs(experiment)
+        if not os.environ.get(STORED_ONLY):
+            self._solve_missing(runs)
+        rows = [self._row(run, self._stored(run, experiment)) for run in runs]
+        return (pd.DataFrame(rows) if rows else pd.DataFrame(columns=list(_COLUMNS))).astype(_COLUMNS)
+
+    def instance(self, name: str) -> Instance:
+        """The instance that rows call `name`, even if it came from a file."""
+        return self._plan.instance(name)
+
+    def __repr__(self) -> str:
+        return f"<Study {self.profile.name}: {self.profile.description}>"
+
+    def _solve_missing(self, runs: list[Run]) -> None:
+        """A failed run is tried again once, however many tables ask for it."""
+        unfinished = (run for run in distinct(runs) if not self._store.is_finished(run))
+        missing = [run for run in unfinished if run.key not in self._tried or not self._store.find(run)]
+        for failure in solve_runs(missing, self._store, self.profile, quiet=not watched()):
+            print(f"Failed: {describe(failure)}. {failure['note']}", file=sys.stderr)
+        self._tried.update(run.key for run in missing)
+
+    def _stored(self, run: Run, experiment: str) -> Record:
+        record = self._store.find(run)
+        if record is None:
+            name = describe({"instance": run.instance.name, **run.asked})
+            raise InputError(f"The experiment {experiment} needs {name}, which is not stored.")
+        return record
+
+    def _row(self, run: Run, record: Record) -> dict[str, Any]:
+        n = run.instance.n
+        known = record | {
+            "instance": run.instance.name,
+            "size": "large" if n >= self.profile.large_from else "medium",
+            "family": run.family,
+            "n": n,
+            "variant": run.variant,
+            "edges": list(map(tuple, edges_of(record).tolist())),
+        }
+        stats = {name: value for name, value in record["stats"].items() if name not in _COLUMNS}
+        return {name: known[name] for name in _COLUMNS} | stats
+
+
+def _home() -> Path:
+    """Anywhere inside a checkout, its root; else the working folder."""
+    root, here = NOTEBOOKS.parent.resolve(), Path.cwd().resolve()
+    return root if (root / "pyproject.toml").is_file() and here.is_relative_to(root) else here
