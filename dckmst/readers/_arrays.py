@@ -8,7 +8,15 @@ from .._costs import Points
 from .._errors import InputError
 from .._instance import Instance
 from . import _limits
-from ._matrices import ROUNDING, conflict, finite_links, symmetric_matrix, unusable, why_unusable
+from ._matrices import (
+    ROUNDING,
+    conflict,
+    finite_links,
+    symmetric_matrix,
+    unusable,
+    warn_of_zeros,
+    why_unusable,
+)
 from ._options import option
 
 
@@ -27,6 +35,8 @@ def read_array(source: Any, kind: str | None) -> Instance:
         advice = "to mirror a triangle, give matrix + matrix.T"
     tolerance = 1e-6 if getattr(source, "dtype", None) == np.float32 else ROUNDING
     costs = symmetric_matrix(values, range(n), "The array", tolerance=tolerance, advice=advice)
+    if not kind:
+        warn_of_zeros(costs, "The array", "write inf")
     return Instance("matrix", range(n), costs)
 
 

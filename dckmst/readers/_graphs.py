@@ -19,9 +19,9 @@ from ._options import Options, listed, option, quoted
 _Edges = list[tuple[Hashable, Hashable, dict]]
 
 
-def read_graphml(data: bytes | str, name: str, where: str, options: Options) -> Instance:
+def read_graphml(text: str, name: str, where: str, options: Options) -> Instance:
     try:
-        root = ElementTree.fromstring(data)
+        root = ElementTree.fromstring(text)
         _check_graphml(root, where)
         with warnings.catch_warnings(action="ignore"):
             graph = nx.read_graphml(io.BytesIO(ElementTree.tostring(root)), force_multigraph=True)
@@ -145,7 +145,7 @@ def _check_directions(
 def _node_keys(graph: nx.Graph) -> dict[str, Hashable]:
     keys = list(dict.fromkeys(key for _, attributes in graph.nodes(data=True) for key in attributes))
     # On a node, `degree` is usually a measurement and no bound.
-    keys = [key for key in keys if _headers.role(key) not in (("max_degree", 1), ("required", 1))]
+    keys = [key for key in keys if _headers.role(key) != ("max_degree", 1)]
     return {role: keys[positions[0]] for role, positions in _headers.candidates(keys).items()}
 
 

@@ -21,7 +21,7 @@ SYNONYMS = {
         "maxdegree maxdeg maximumdegree degreemax degreebound degreelimit maxlinks maxports maxconnections",
         "degree ports",
     ),
-    "required": ("required isrequired require mandatory must mustinclude mustconnect compulsory", "terminal"),
+    "required": ("required isrequired require mandatory must mustinclude mustconnect compulsory",),
     "source": (
         "source from src fromnode sourcenode fromid sourceid fromsite fromcity node1 nodea site1 sitea vertex1 von",
         "origin start tail u a i",

@@ -8,32 +8,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from .._errors import InputError, did_you_mean
 from .._instance import Instance
 from ._arrays import read_array, read_sparse
+from ._delimited import read_delimited
+from ._frames import read_frame, read_link_rows, read_mapping
 from ._generated import FAMILIES, generate
 from ._library import find_tsplib, known_names
 from ._options import Options, quoted
+from ._tables import read_table
 from ._text import decode, read_bytes
 from ._tsplib import looks_like_tsplib, read_tsplib
 
-_OTHER_FORMATS = (
-    ".xls",
-    ".xlsb",
-    ".ods",
-    ".numbers",
-    ".json",
-    ".geojson",
-    ".parquet",
-    ".npy",
-    ".npz",
-    ".pdf",
-    ".gml",
-    ".shp",
-    ".kml",
-)
+_OTHER_FORMATS = (".geojson", ".gml", ".json", ".kml", ".npy", ".npz", ".ods", ".parquet", ".pdf", ".zip")
 
 
 def load(
@@ -104,12 +91,29 @@ def _read_file(path: Path, options: Options) -> Instance:
 
 
 def _read_content(data: bytes, name: str, suffix: str, where: str, options: Options) -> Instance:
-    """The content tells the format; the extension only breaks a tie."""
+    """The content tells the format, since extensions often lie."""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{where} is an old or password-protected workbook; save it as plain xlsx or CSV.")
+    if suffix in _OTHER_FORMATS:
+        raise InputError(f"{where}: {suffix} files cannot be read; give CSV, TSV, xlsx, TSPLIB or GraphML.")
+    if data.startswith(b"PK\x03\x04"):
+        from ._workbook import read_workbook
+
+        options.allow(f"the workbook {where}", "weight", "sheet", "decimal", "kind")
+        return read_table(read_workbook(data, where, options), name, options)
     start = decode(data[:10_000], where, options.encoding, names=False)
+    if suffix == ".graphml" or re.match(r"\s*<(\?xml|!|graphml)", start):
+        from ._graphs import read_graphml
+
+        options.allow(f"the GraphML file {where}", "weight", "encoding", "kind")
+        declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data)
+        text = decode(data, where, options.encoding or (declared[1].decode() if declared else None))
+        return read_graphml(text.lstrip(), name, where, options)
     if suffix in (".tsp", ".atsp") or looks_like_tsplib(start):
-        options.allow(where, "encoding")
+        options.allow(f"the TSPLIB file {where}", "encoding")
         return read_tsplib(decode(data, where, options.encoding, names=False), name, where)
-    raise InputError(f"{where}: this format cannot be read.")
+    options.allow(f"the text file {where}", "weight", "decimal", "encoding", "kind")
+    return read_table(read_delimited(decode(data, where, options.encoding), where), name, options)
 
 
 def _is_a(source: Any, module: str, *classes: str) -> bool:
@@ -127,5 +131,15 @@ def _read_object(source: Any, options: Options) -> Instance:
     if _is_a(source, "scipy.sparse", "sparray", "spmatrix"):
         options.allow("a sparse matrix", *(["kind"] if options.kind == "matrix" else []))
         return read_sparse(source)
+    if _is_a(source, "pandas", "DataFrame"):
+        options.allow("a frame", "weight", "decimal", "kind")
+        return read_frame(source, options)
+    if isinstance(source, Mapping):
+        options.allow("a mapping", *(["kind"] if options.kind == "sites" else []))
+        return read_mapping(source)
+    if not isinstance(source, list | tuple) and not hasattr(source, "__array__"):
+        raise InputError(
+            f"An instance cannot be read from {type(source).__name__}; give a name, a path, a graph, a frame or an array."
+        )
     options.allow("an array", "kind")
-    return read_array(source, options.kind)
+    return read_link_rows(source, options) if options.kind == "links" else read_array(source, options.kind)

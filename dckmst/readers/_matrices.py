@@ -1,5 +1,6 @@
 """What every cost matrix and list of links must satisfy, wherever it came from."""
 
+import warnings
 from collections.abc import Hashable, Sequence
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from .._costs import Links, Matrix
 from .._errors import InputError
 from . import _limits
-from ._options import quoted
+from ._options import option, quoted
 
 ROUNDING = 1e-9
 """Two costs that differ by less than this part of their size are one cost, computed twice."""
@@ -54,6 +55,20 @@ def symmetric_matrix(
             )
         row[:u] = column[:u]
     return Matrix(values)
+
+
+def warn_of_zeros(costs: Matrix, where: str, cure: str) -> None:
+    """Adjacency matrices write 0 for no link. Sites that coincide give zeros too, but have equal rows."""
+    zero = costs.values == 0
+    if 10 * zero.sum() < costs.n**2 or costs.has_negative:
+        return
+    np.fill_diagonal(zero, True)
+    if (zero != zero[zero.argmax(axis=1)]).any():
+        warnings.warn(
+            f"{where} has many zeros, which were read as free links; for no link {cure}, "
+            f"or give {option('kind', 'matrix')} to confirm them.",
+            stacklevel=2,
+        )
 
 
 def _costs(cost: float) -> str:

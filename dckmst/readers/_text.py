@@ -60,7 +60,7 @@ def decode(data: bytes, where: str, encoding: str | None = None, *, names: bool 
         raise InputError(f"{where} is not a table, a TSPLIB file or GraphML: it holds binary data.")
     try:
         text = data.decode(known or "utf-8", "strict" if names else "replace")
-    except UnicodeError as error:
+    except (UnicodeError, LookupError) as error:
         if known:
             line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise InputError(

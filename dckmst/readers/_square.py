@@ -1,0 +1,188 @@
+"""Tables that are cost matrices, with labels above, on the left, both or neither."""
+
+import math
+import warnings
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from .._errors import InputError
+from .._instance import Instance
+from . import _limits
+from ._matrices import symmetric_matrix, warn_of_zeros
+from ._numbers import Notation, is_number
+from ._options import Options, option, quoted
+from ._table import HEAD, Table, identity, trimmed
+
+_NO_LINK = {"", "-", "--", "–", "—", "inf", "Inf", "INF", "infinity", "Infinity", "∞", math.inf}
+_SETTLE = "write 0 in the top left cell if they are costs, or a word such as 'name' if they are labels"
+
+
+def _no_link(cell: Any) -> bool:
+    return isinstance(cell, str | float) and cell in _NO_LINK
+
+
+def _is_word(cell: Any) -> bool:
+    return not _no_link(cell) and not is_number(cell)
+
+
+def _key(cell: Any) -> Hashable:
+    """Matches a column's label to a row's, though one be 7 and the other "7"."""
+    return identity(str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell))
+
+
+def label_row(table: Table) -> int | None:
+    """The row whose cells recur down the first column, as a matrix's labels do."""
+    side = {_key(row[0]): at for at, row in enumerate(table.rows[: _limits.MATRIX_ROWS + HEAD])}
+    for at, row in enumerate(table.rows[:HEAD]):
+        top = [cell for cell in row if cell != ""] if row[0] == "" else trimmed(row)[1:]
+        recurring = len({key for key in map(_key, top) if side.get(key, -1) > at})
+        fits = len(table.rows) - at - 1 <= 2 * len(top)
+        if len(top) > 1 and 2 * recurring > len(top) and fits and not is_number(row[0]):
+            return at
+        if sum(map(is_number, row)) > 1:  # The costs have begun.
+            break
+    return None
+
+
+def without_title(table: Table) -> Table:
+    """Without the rows at the top that hold a single text, or a caption and its value."""
+    count = 0
+    for row in table.rows[:HEAD]:
+        filled = [cell for cell in row if cell != ""]
+        if not _is_word(filled[0]) or (len(filled) > 1 and not str(filled[0]).endswith(":")):
+            break
+        count += 1
+    rest = table.below(count)
+    return Table.of(
+        rest.where,
+        zip(rest.places, rest.rows, strict=True),
+        delimiter=rest.delimiter,
+        from_python=rest.from_python,
+    )
+
+
+def looks_square(table: Table) -> bool:
+    """Whether there are about as many rows as columns, and numbers among them."""
+    rows = without_title(table).rows
+    width = max((len(trimmed(row)) for row in rows), default=0)
+    return abs(len(rows) - width) <= 1 and any(is_number(cell) for row in rows for cell in row)
+
+
+def read_square(table: Table, name: str, options: Options) -> Instance:
+    if options.weight is not None:
+        raise InputError(f"{option('weight')} does not apply to the cost matrix in {table.where}.")
+    start = label_row(table)
+    table = without_title(table) if start is None else table.below(start)
+    if not table.rows:
+        raise InputError(f"{table.where} has no rows of costs.")
+    labels, body = _split_labels(table)
+    _limits.vertex_count(len(labels), table.where, dense=True)
+    values = _values(body, labels, options)
+    _mirror_triangle(values, body)
+    advice = "make the two equal, or leave one whole triangle blank"
+    if len(labels) <= 3 and isinstance(labels, range):
+        advice += ", or add a header if the rows are sites or links"
+    costs = symmetric_matrix(values, labels, table.where, rows=body.places, advice=advice)
+    if not options.kind:
+        warn_of_zeros(costs, table.where, "leave the cell blank")
+    return Instance(name, labels, costs)
+
+
+def _split_labels(table: Table) -> tuple[Sequence[Hashable], Table]:
+    """The labels, and the costs alone with their columns in the order of the rows."""
+    first, body = trimmed(table.rows[0]), table.below(1)
+    words_left = bool(body.rows) and all(_is_word(row[0]) for row in body.rows)
+    words_above = len(first) > 1 and all(map(_is_word, first[1:]))
+    if words_left and not words_above and _is_word(first[0]) and label_row(table) is None:
+        return table.distinct_names(table.column(0)), _right_of_labels(table)
+    if words_left or (label_row(table) == 0 and _labels_on_both_sides(table)):
+        return _match_labels(table, first[1:] if len(first) != len(body.rows) or first[0] == "" else first)
+    if words_above:
+        if len(first) != len(body.rows):
+            raise table.error(
+                0, f"the matrix is not square, with {len(first)} labels and {len(body.rows)} rows"
+            )
+        heading = replace(table, places=table.places[:1] * len(first))
+        return heading.distinct_names(first), body
+    return range(len(table.rows)), table
+
+
+def _right_of_labels(table: Table) -> Table:
+    return replace(table, rows=[row[1:] for row in table.rows])
+
+
+def _labels_on_both_sides(table: Table) -> bool:
+    """A symmetric matrix's first row equals its first column, so numbers there may be labels or costs."""
+    corner, *top = trimmed(table.rows[0])
+    diagonal = [row[at] if at < len(row) else "" for at, row in enumerate(table.rows)]
+    if any(map(_is_word, top)) or any(cell != corner for cell in diagonal):
+        return True
+    digits = [str(_key(cell)) for cell in top]
+    if not all(map(str.isdecimal, digits)) or len(set(digits)) < len(table.rows) - 1:
+        return False
+    if all(int(a) < int(b) for a, b in pairwise(digits)) or any(text.startswith("0") for text in digits):
+        raise table.error(0, f"these numbers could be labels or costs; {_SETTLE}")
+    warnings.warn(f"{table.where}: the numbers in the first row were read as costs; {_SETTLE}.", stacklevel=2)
+    return False
+
+
+def _match_labels(table: Table, top: list[Any]) -> tuple[list[Hashable], Table]:
+    body = table.below(1)
+    labels = body.distinct_names(body.column(0))
+    columns: dict[Hashable, int] = {}
+    for at, cell in enumerate(top):
+        if columns.setdefault(_key(table.name(cell, 0, "a column's label")), at) != at:
+            raise table.error(0, f"two columns are labelled {quoted(cell)}; rename or remove one")
+    for row, label in enumerate(labels):
+        if _key(label) not in columns:
+            raise body.error(
+                row, f"the matrix has a row but no column {quoted(label)}; give both the same labels"
+            )
+    for label in sorted(map(str, set(columns) - set(map(_key, labels))))[:1]:
+        raise table.error(0, f"the matrix has a column but no row {quoted(label)}; give both the same labels")
+    costs, order = _right_of_labels(body), [columns[_key(label)] for label in labels]
+    return labels, replace(costs, rows=[[row[at] for at in order] for row in _padded(costs, len(labels))])
+
+
+def _padded(table: Table, n: int) -> list[list[Any]]:
+    for at, row in enumerate(table.rows):
+        if len(row) > n and (width := len(trimmed(row))) > n:
+            raise table.error(at, f"the matrix is not square, with {width} costs here and {n} rows")
+    return [row[:n] + [""] * (n - len(row)) for row in table.rows]
+
+
+def _values(body: Table, labels: Sequence[Hashable], options: Options) -> np.ndarray:
+    """The costs, with inf for no link. A word on the diagonal counts as a blank."""
+    n = len(labels)
+    rows = _padded(body, n)
+    notation = Notation.of(body, ((u, cell) for u, row in enumerate(rows) for cell in row), options.decimal)
+
+    def read_row(u: int) -> None:
+        row = rows[u]
+        filled = [v for v, cell in enumerate(row) if not _no_link(cell) and (u != v or is_number(cell))]
+        values[u, filled] = notation.read(
+            [row[v] for v in filled],
+            lambda at: (u, f"the cost from {quoted(labels[u])} to {quoted(labels[filled[at]])}"),
+            "correct it, or leave it blank for no link",
+        )
+
+    values = np.full((n, n), np.inf)
+    for u in range(n):
+        read_row(u)
+    return values
+
+
+def _mirror_triangle(values: np.ndarray, body: Table) -> None:
+    """Where one whole triangle is blank, the other stands for both."""
+    filled = np.isfinite(values)
+    if np.triu(filled, 1).any() and np.tril(filled, -1).any():
+        return
+    for row in np.flatnonzero(filled.diagonal() & (values.diagonal() != 0))[:1]:
+        raise body.error(
+            row, "a triangle of costs must include its diagonal; write 0 from each site to itself"
+        )
+    np.minimum(values, values.T, out=values)
