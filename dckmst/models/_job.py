@@ -1,0 +1,35 @@
+"""What the process that runs a model is asked to do."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Family = Literal["mtz", "flow", "sec"]
+Arc = tuple[int, int]
+
+SOLVERS = ("highs", "cbc", "gurobi")
+
+
+@dataclass(frozen=True)
+class Variant:
+    """Which model, and who solves it."""
+
+    family: Family
+    handshake: bool = False
+    solver: str = "highs"
+    lifted: bool = True
+    """The lifted MTZ row, rather than the plain one."""
+    relaxed: bool = False
+    """The LP relaxation, rather than the integer model."""
+
+
+@dataclass(frozen=True)
+class Job:
+    variant: Variant
+    n: int
+    k: int
+    d: int
+    links: list[tuple[int, int, float]]
+    """Each link once, with its scaled cost."""
+    seed: int
+    deadline: float
+    """On the clock `time.monotonic`, which all processes of a machine share."""

@@ -1,0 +1,51 @@
+"""The six models as methods."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .._control import Control
+from .._errors import InputError
+from .._problem import Outcome, Problem
+from ._job import Family, Variant
+from ._report import Report, solve_variant
+
+
+def _method(family: Family, handshake: bool) -> Callable[..., Outcome]:
+    def method(
+        problem: Problem, control: Control, *, solver: str = "highs", relaxation: bool = False
+    ) -> Outcome:
+        """With `relaxation`, the LP is solved afterwards, under a time limit of its own of the same length."""
+        if relaxation not in (True, False):
+            raise InputError(f"relaxation must be true or false, not {relaxation!r}.")
+        variant = Variant(family, handshake, solver.lower() if isinstance(solver, str) else solver)
+        report = solve_variant(problem, control, variant, control.remaining())
+        proved = report.status in ("optimal", "infeasible")
+        stats: dict[str, Any] = {
+            "nodes": report.nodes,
+            "solver_status": report.status,
+            "timed_out": not proved and not control.interrupted,
+            "solver_seconds": report.seconds,
+        }
+        if family == "sec":
+            stats |= {"cycles": sum(len(r.cycles) for r in report.rounds), "rounds": len(report.rounds)}
+        if relaxation:
+            lp = solve_variant(problem, control, replace(variant, relaxed=True), control.time_limit)
+            stats |= {"lp_value": lp.bound, "lp_seconds": lp.seconds}
+        return Outcome(_tree(report), report.bound, proved, stats)
+
+    return method
+
+
+def _tree(report: Report) -> np.ndarray | None:
+    """A solver that claims an optimum must show a tree, so a faulty one is left for the checker to refuse."""
+    if report.status == "optimal" and report.tree is None:
+        return np.array(report.arcs, dtype=np.int64)
+    return report.tree
+
+
+mtz, mtz_handshake = _method("mtz", False), _method("mtz", True)
+flow, flow_handshake = _method("flow", False), _method("flow", True)
+sec, sec_handshake = _method("sec", False), _method("sec", True)
