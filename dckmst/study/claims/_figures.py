@@ -1,0 +1,166 @@
+"""The figures of the claims. A dot is always one instance."""
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+
+from ...output._style import BLUE, GREEN, GREY, INK, MARKERS, PALETTE, SKY, method_colour
+from .._exhibits import Figure, drawing
+from ._checks import Finding, Rule
+from ._evidence import EUCLIDEAN, OTHER, UNIFORM, Evidence
+from ._measures import HEURISTICS, MODELS, lp_gap
+from ._questions import OUR_METHODS
+
+_WIDTH = 8
+_ROW_HEIGHT = 0.34
+
+
+def strips(findings: Sequence[Finding], *, shaded: bool) -> Figure:
+    """A row of dots for each check, and a panel for each thing measured."""
+    panels = [list(group) for _, group in groupby(findings, lambda finding: finding.check.scale)]
+    heights = [len(panel) + 0.3 for panel in panels]
+    size = (_WIDTH, _ROW_HEIGHT * sum(heights) + 0.65 * len(panels))
+    with drawing(rows=len(panels), size=size, height_ratios=heights) as (figure, axes):
+        for ax, panel in zip(axes, panels, strict=True):
+            _strip_panel(ax, panel, shaded)
+    tested = any(finding.check.rule is Rule.TEST for finding in findings)
+    caption = "A dot is an instance, and a diamond their mean" + (
+        ", with its 95% interval." if tested else "."
+    )
+    caption += " The shaded range is what the claim expects." * shaded
+    return Figure(caption, "A row of dots for each row of the table above.", figure)
+
+
+def _strip_panel(ax: Any, findings: Sequence[Finding], shaded: bool) -> None:
+    scale = findings[0].check.scale
+    for row, finding in enumerate(findings):
+        check = finding.check
+        _dots(ax, row, finding.values, _colour(check.subject))
+        if check.rule is Rule.TEST and len(finding.values) > 2:
+            ax.plot(finding.interval, [row, row], color=INK, linewidth=1.5)
+        ax.plot(finding.effect, row, "D", color="white", markeredgecolor=INK)
+        for end in filter(math.isfinite, (check.expected.left, check.expected.right)):
+            ax.plot([end, end], [row - 0.5, row + 0.5], color=GREY, linewidth=1, zorder=1)
+    if scale.is_ratio:
+        _ratio_axis(ax)
+    elif np.ptp(ax.get_xlim()) < 1:
+        ax.set_xlim(np.mean(ax.get_xlim()) + np.array([-0.5, 0.5]))
+    low, high = ax.get_xlim()
+    for row, finding in enumerate(findings if shaded else ()):
+        ends = np.clip([finding.check.expected.left, finding.check.expected.right], low, high)
+        ax.fill_betweenx([row - 0.5, row + 0.5], *ends, color=GREEN, alpha=0.13, linewidth=0, zorder=0)
+    ax.set(xlim=(low, high), xlabel=scale.name + (f" ({scale.unit})" if scale.unit else ""))
+    _name_rows(ax, [finding.check.subject for finding in findings])
+
+
+def _colour(subject: str) -> str:
+    method = subject.replace(",", " ").split()[0]
+    return method_colour(method) if method in (*HEURISTICS, *OUR_METHODS) else INK
+
+
+def _ratio_axis(ax: Any) -> None:
+    """A logarithmic axis with plain numbers, as close together as its range needs."""
+    low, high = min(ax.dataLim.x0, 0.99), max(ax.dataLim.x1, 1.01)
+    margin = (high / low) ** 0.06
+    ax.set(xscale="log", xlim=(low / margin, high * margin))
+    ax.xaxis.set_major_locator(
+        LogLocator(subs=(1, 2, 5)) if high / low > 6 else MaxNLocator(7, steps=[1, 2, 5])
+    )
+    ax.xaxis.set_minor_locator(NullLocator())
+    ax.xaxis.set_major_formatter("{x:g}")
+
+
+def _dots(ax: Any, row: int, values: pd.Series, colour: str) -> None:
+    offsets = np.linspace(-0.28, 0.28, len(values) + 2)[1:-1]
+    ax.plot(
+        values.to_numpy(), row + offsets, "o", color=colour, alpha=0.65, markersize=4.5, markeredgewidth=0
+    )
+    if values.empty:
+        place = {"transform": ax.get_yaxis_transform(), "ha": "center", "va": "center"}
+        ax.text(0.5, row, "no usable case", color="0.4", size=9, **place)
+
+
+def _name_rows(ax: Any, names: Sequence[str]) -> None:
+    ax.set_yticks(range(len(names)), names)
+    ax.set_ylim(len(names) - 0.5, -0.5)
+    ax.tick_params(axis="y", length=0)
+    ax.grid(axis="y", visible=False)
+
+
+@contextmanager
+def _panels(data: pd.DataFrame, height: float, **options: Any) -> Iterator[tuple[Any, dict[str, Any]]]:
+    """A figure with a titled panel for each kind of costs in the data."""
+    kinds = [kind for kind in (UNIFORM, EUCLIDEAN, OTHER) if kind in set(data.costs)] or [UNIFORM, EUCLIDEAN]
+    with drawing(columns=len(kinds), size=(_WIDTH, height), sharey=True, **options) as (figure, axes):
+        for ax, kind in zip(axes, kinds, strict=True):
+            ax.set_title(f"{kind} costs")
+        yield figure, dict(zip(kinds, axes, strict=True))
+
+
+def outcomes(evidence: Evidence) -> Figure:
+    """How each model's runs on the medium cases ended."""
+    runs = evidence.runs("models").query("size == 'medium'")
+    with _panels(runs, 3) as (figure, axes):
+        for costs, ax in axes.items():
+            groups = runs[runs.costs == costs].groupby("label")
+            ended = groups[["proved", "tree"]].sum().assign(all=groups.size()).reindex(MODELS).fillna(0)
+            layers = [
+                ("all", "0.88", "no tree"),
+                ("tree", SKY, "a tree, no proof"),
+                ("proved", BLUE, "proved"),
+            ]
+            bars = [ax.barh(range(len(MODELS)), ended[end], color=c, label=label) for end, c, label in layers]
+            ax.set(xlabel="cases", xlim=(0, max(ended["all"].max(), 1)))
+            ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+            _name_rows(ax, MODELS)
+        figure.legend(handles=bars[::-1], loc="outside upper center", ncols=3)
+    caption = "How each model's runs on the medium cases ended."
+    return Figure(caption, "Stacked bars for each model: cases proved, with a tree, and with none.", figure)
+
+
+def lp_gaps(evidence: Evidence) -> Figure:
+    """The LP gap against k, a line an instance."""
+    gaps = lp_gap(evidence).dropna().rename("gap").reset_index()
+    with _panels(gaps, 3.2) as (figure, axes):
+        for costs, ax in axes.items():
+            instances = gaps[gaps.costs == costs].groupby(["n", "instance"])
+            for index, ((n, name), cases) in enumerate(instances):
+                means = cases.groupby("k").gap.mean()
+                ax.plot(means.index / n, means, marker=MARKERS[index % len(MARKERS)], label=name, linewidth=1)
+            if 0 < len(instances) <= len(PALETTE):
+                for text in ax.legend().get_texts():
+                    text.set_parse_math(False)
+            ax.set(xlabel="k / n", xlim=(0, 1.05))
+        figure.axes[0].set(ylabel="LP gap to the optimum (%)", ylim=(0, None))
+    caption = "How far the LP bound of mtz lies below the proven optimum, averaged over d."
+    return Figure(caption, "The LP gap against k / n, with a line for each instance.", figure)
+
+
+def standings(gaps: pd.DataFrame) -> Figure:
+    """Every method's gap at equal time."""
+    methods = [*HEURISTICS, *OUR_METHODS]
+    means = gaps.reindex(columns=methods).groupby(["costs", "instance"]).mean().reset_index("costs")
+    with _panels(means, 3.3, sharex=True) as (figure, axes):
+        for costs, ax in axes.items():
+            for row, method in enumerate(methods):
+                values = means[means.costs == costs][method].dropna()
+                _dots(ax, row, values, method_colour(method))
+                ax.plot(values.mean(), row, "D", color="white", markeredgecolor=INK)
+            ax.axhline(len(HEURISTICS) - 0.5, color=GREY, linewidth=0.8, linestyle="--")
+            ax.set_xscale("symlog", linthresh=1, linscale=0.5)
+            ax.xaxis.set_major_formatter("{x:g}")
+            ax.set(xlabel="gap to the best tree known (%)")
+            _name_rows(ax, methods)
+        figure.axes[0].set_xlim(-0.3, 2 * np.nanmax([5, *means[methods].max()]))
+    caption = (
+        "Every method at equal time: the article's heuristics above the line, ours below. A dot is an "
+        "instance, averaged over k and d, and a diamond their mean. The scale is logarithmic above 1%. The "
+        f"best tree known is proven optimal in {gaps.proved.sum()} of the {len(gaps)} cases."
+    )
+    return Figure(caption, "For each method, the gaps of its trees to the best tree known.", figure)

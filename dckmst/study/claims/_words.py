@@ -1,0 +1,178 @@
+"""Findings in words. Every sentence here is computed from the runs."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+
+import pandas as pd
+
+from .._exhibits import Prose, paragraph, say
+from ._checks import FEWEST_TO_TEST, Check, Finding, Rule, Verdict, overall
+from ._evidence import EUCLIDEAN, UNIFORM
+from ._measures import HEURISTICS
+from ._questions import OUR_METHODS
+
+
+def plain(markdown: str) -> str:
+    return markdown.replace("`", "")
+
+
+def listed(items: Iterable[object]) -> str:
+    *rest, last = map(str, items)
+    return f"{', '.join(rest)} and {last}" if rest else last
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def amount(value: float, unit: str) -> str:
+    """A ratio (no unit) to three decimals, and other numbers to about three digits."""
+    decimals = (3 if value < 10 else 1) if not unit else 2 if abs(value) < 1 else 1 if abs(value) < 100 else 0
+    return _with_unit(f"{round(value, decimals) + 0.0:.{decimals}f}", unit)
+
+
+def _with_unit(number: str, unit: str) -> str:
+    return number.replace("-", "−") + (f" {unit}" if unit.isalpha() else unit)
+
+
+def expectation(check: Check) -> str:
+    low, high = (
+        _with_unit(f"{end:g}", check.scale.unit) for end in (check.expected.left, check.expected.right)
+    )
+    if check.expected.left == -math.inf:
+        return f"below {high}"
+    if check.expected.right == math.inf:
+        return f"above {low}"
+    return low if low == high else f"{low} to {high}"
+
+
+def tally(findings: Sequence[Finding]) -> str:
+    """How the parts of a claim came out, where they differ."""
+    found = Counter(finding.verdict for finding in findings)
+    words = {Verdict.REPRODUCED: "held", Verdict.NOT_REPRODUCED: "failed", Verdict.UNDECIDED: "open"}
+    parts = [f"{found[verdict]} {word}" for verdict, word in words.items() if found[verdict]]
+    return f"parts: {', '.join(parts)}" if len(parts) > 1 else ""
+
+
+def basis(findings: Sequence[Finding]) -> str:
+    instances = {instance for finding in findings for instance in finding.values.index}
+    if not instances:
+        return "no usable case"
+    how = "tests" if findings[0].check.rule is Rule.TEST else "counts"
+    return f"{how} on {counted(len(instances), 'instance')}"
+
+
+def answer(finding: Finding) -> str:
+    """The outcome of a question's comparison."""
+    if finding.values.empty:
+        return "no usable case"
+    if finding.check.rule is not Rule.TEST:
+        return "exact"
+    if len(finding.values) < FEWEST_TO_TEST:
+        return "too few to test"
+    words = {Verdict.REPRODUCED: "cheaper", Verdict.NOT_REPRODUCED: "dearer"}
+    return words.get(finding.verdict, "no difference shown")
+
+
+def verdict_sentences(findings: Sequence[Finding]) -> Prose:
+    """The verdict on a claim, and the parts that settled it."""
+    verdict = overall(findings)
+    deciding = [finding for finding in findings if finding.verdict is verdict]
+    opening = say("**{}.**", verdict.capitalize())
+    if len(deciding) > 2:
+        how = {Verdict.REPRODUCED: "hold", Verdict.NOT_REPRODUCED: "fail"}.get(verdict, "are open")
+        share = "All" if len(deciding) == len(findings) else f"{len(deciding)} of the"
+        return paragraph(opening, say("{} {} parts {}; the table gives each.", share, len(findings), how))
+    return paragraph(opening, *map(_reason, deciding))
+
+
+def _reason(finding: Finding) -> Prose:
+    check, instances = finding.check, counted(len(finding.values), "instance")
+    name = f"{check.scale.name} ({check.subject})"
+    if finding.values.empty:
+        return say("No case gives the {}.", name)
+    mean = amount(finding.effect, check.scale.unit)
+    if check.rule is not Rule.TEST:
+        template = "The {} averages {}, and is {} on {} of {}."
+        return say(template, name, mean, expectation(check), finding.agreeing, instances)
+    ending = {Verdict.REPRODUCED: "shows that it is", Verdict.NOT_REPRODUCED: "shows that it is not"}
+    shown = ending.get(finding.verdict, "is too little evidence to say whether it is")
+    return say("The {} averages {} on {}, which {} {}.", name, mean, instances, shown, expectation(check))
+
+
+def comparisons(findings: Sequence[Finding]) -> Prose:
+    """A list with an item for each pair of findings, uniform and Euclidean."""
+    items = []
+    for uniform, euclidean in zip(findings[::2], findings[1::2], strict=True):
+        top, _, bottom = uniform.check.subject.removesuffix(f", {UNIFORM}").partition(" / ")
+        kinds = [(UNIFORM, uniform), (EUCLIDEAN, euclidean)]
+        parts = [
+            f"{_difference(found)} on {kind} costs{_doubt(found)}" for kind, found in kinds if found.compared
+        ]
+        if parts and bottom:
+            items.append(say("- Against {}, `{}` is {}.", _name(bottom), Prose(top), listed(parts)))
+        elif parts:
+            items.append(say("- With {} the optimum is {}.", top, listed(parts)))
+    return Prose("\n".join(item.markdown for item in items) or "This study has no case that answers it.")
+
+
+def _name(label: str) -> Prose:
+    return Prose("the best heuristic" if label == "best heuristic" else f"`{label}`")
+
+
+def _difference(finding: Finding) -> str:
+    change = 100 * (finding.effect - 1) if finding.check.scale.is_ratio else finding.effect
+    return f"{amount(abs(change), '%')} {'dearer' if change > 0 else 'cheaper'}" if change else "no different"
+
+
+def _doubt(finding: Finding) -> str:
+    if finding.check.rule is not Rule.TEST or finding.verdict is not Verdict.UNDECIDED:
+        return ""
+    return " (too few instances to test)" if math.isnan(finding.p) else " (within chance)"
+
+
+def gap_share_of_tours(gaps: pd.DataFrame) -> Prose:
+    """How each colony's gap changes when its ants stop after k vertices."""
+    sentences = []
+    for colony in ("aco", "ant-q"):
+        both = gaps.query("k < n").reindex(columns=[colony, f"{colony} tour=k"]).dropna()
+        means = both.groupby(["costs", "instance"]).mean().groupby("costs").mean()
+        parts = [
+            f"from {amount(full, '%')} to {amount(short, '%')} on {costs} costs"
+            + (f" ({1 - short / full:.0%} of the gap)" if short < full else "")
+            for costs, (full, short) in means.iterrows()
+        ]
+        if parts:
+            template = "Stopping at k moves the gap of `{}` to the best tree known {}."
+            sentences.append(say(template, Prose(colony), listed(parts)))
+    return paragraph(*sentences)
+
+
+def score(verdicts: Mapping[int, Verdict]) -> Prose:
+    clauses = []
+    for verdict in Verdict:
+        if numbers := [number for number, found in verdicts.items() if found is verdict]:
+            verb, noun = ("is", "claim") if len(numbers) == 1 else ("are", "claims")
+            clauses.append(say("**{} {} {}** ({} {})", len(numbers), verb, verdict, noun, listed(numbers)))
+    return say("Of the article's ten claims, {}.", Prose(listed(clauses)))
+
+
+def standings(gaps: pd.DataFrame) -> Prose:
+    """The mean gaps at equal time: the range of the article's heuristics, then our two methods."""
+    means = gaps.drop(columns="proved").groupby(["costs", "instance"]).mean().groupby("costs").mean()
+    yardstick = "the optimum" if gaps.proved.all() else "the best tree known"
+    sentences = []
+    for costs, row in means.iloc[::-1].iterrows():
+        theirs, ours = row.reindex(list(HEURISTICS)).dropna(), row.reindex(list(OUR_METHODS)).dropna()
+        if theirs.empty or ours.empty:
+            continue
+        best, worst = (Prose(f"{amount(theirs[m], '%')} (`{m}`)") for m in (theirs.idxmin(), theirs.idxmax()))
+        others = Prose(listed(f"`{method}` averages {amount(gap, '%')}" for method, gap in ours.items()))
+        template = (
+            "On {} costs they average {} to {} above it; {}."
+            if sentences
+            else "Given equal time on {} costs, the article's heuristics average {} to {} above {what}; {}."
+        )
+        sentences.append(say(template, costs, best, worst, others, what=yardstick))
+    return paragraph(*sentences)
