@@ -1,0 +1,230 @@
+"""The linear relaxation of one part of the search, in HiGHS, on a few of the links that may still be used."""
+
+import copy
+from enum import Enum, auto
+
+import highspy
+import numpy as np
+from scipy.sparse import csr_array
+
+from .._control import Control
+from ._graph import Graph, cheapest_at_each_vertex
+from ._rows import Row, base_rows, coefficients, pack, subtract_rows
+
+import os
+P = lambda name, default: type(default)(os.environ.get(name, default))
+_STATUS = highspy.HighsModelStatus
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": P("EW", 1),
+    "dual_simplex_cost_perturbation_multiplier": P("PERT", 1.0),
+}
+_ITERATIONS_BETWEEN_CHECKS = 2000
+_LARGEST_COST = 1e13
+_IDLE_SOLVES = P("IDLE", 5)
+_POOL_ROWS = P("POOL", 3000)
+
+
+class Solved(Enum):
+    OPTIMAL = auto()
+    CUT_OFF = auto()
+    INFEASIBLE = auto()
+    STOPPED = auto()
+
+
+def _new_highs() -> highspy.Highs:
+    highs = highspy.Highs()
+    for name, value in _OPTIONS.items():
+        highs.setOptionValue(name, value)
+    return highs
+
+
+class Relaxation:
+    """Arrays named `cost`, `lower`, `upper` and `reduced` run over all columns of `graph`.
+
+    HiGHS holds only `columns`: every y and r, then the links of `held`. Bounds are never taken from it, but
+    summed from its duals over the whole graph, so they hold whatever it left out and wherever it stopped.
+    """
+
+    def __init__(self, graph: Graph, cost: np.ndarray, lower: np.ndarray, k: int, links: np.ndarray) -> None:
+        n = graph.n
+        self.graph, self.cost = graph, cost
+        self.lower, self.upper = lower, np.ones(len(cost), dtype=bool)
+        self.names = np.arange(len(cost), dtype=np.int32)
+        """Each column's number in the first relaxation."""
+        self.users = 0
+        """The open nodes that share this relaxation."""
+        self.pool: dict[Row, None] = {}
+        """Rows that were dropped after they had been of use."""
+        self.columns = np.concatenate([np.arange(2 * n), 2 * n + links])
+        self.held = graph.only(links)
+        self.rows: list[Row] = []
+        self._idle = np.zeros(0, dtype=np.int64)
+        self._useful = np.zeros(0, dtype=bool)
+        self._scale = 0.0
+        self._highs = _new_highs()
+        self._set = lower[self.columns], self.upper[self.columns]
+        self._highs.addVars(len(self.columns), *(side.astype(float) for side in self._set))
+        self.add_rows(base_rows(n, k), equations=n + 1)
+        self.iterations = 0
+
+    def scale_costs(self, scale: float) -> None:
+        """Have HiGHS see costs times about `scale`."""
+        if not scale / 8 < self._scale < scale * 8:
+            self._scale = scale
+            count = len(self.columns)
+            self._highs.changeColsCost(count, np.arange(count, dtype=np.int32), self._scaled(self.columns))
+
+    def _scaled(self, columns: np.ndarray) -> np.ndarray:
+        return np.clip(self.cost[columns] * self._scale, -_LARGEST_COST, _LARGEST_COST)
+
+    def set_bounds(self, lower: np.ndarray, upper: np.ndarray) -> None:
+        lower, upper = lower[self.columns], upper[self.columns]
+        changed = np.flatnonzero((lower != self._set[0]) | (upper != self._set[1])).astype(np.int32)
+        if len(changed):
+            self._highs.changeColsBounds(len(changed), changed, 1.0 * lower[changed], 1.0 * upper[changed])
+        self._set = lower, upper
+
+    def add_rows(self, rows: list[Row], equations: int = 0) -> None:
+        least, starts, columns, values = coefficients(pack(rows), self.held, self.upper[self.columns])
+        most = np.where(np.arange(len(rows)) < equations, least, np.inf)
+        self._highs.addRows(len(rows), least, most, len(values), starts[:-1], columns, values)
+        self.rows = self.rows + rows
+        self._idle = np.concatenate([self._idle, np.zeros(len(rows), dtype=np.int64)])
+        self._useful = np.concatenate([self._useful, np.zeros(len(rows), dtype=bool)])
+
+    def add_priced_links(self, reduced: np.ndarray, upper: np.ndarray, below: float) -> bool:
+        """Take in each vertex's few links of lowest reduced cost, if it is under `below`."""
+        first = 2 * self.graph.n
+        price = np.where(upper, reduced, np.inf)
+        price[self.columns] = np.inf
+        if price.min() >= below:
+            return False
+        links = np.flatnonzero(cheapest_at_each_vertex(self.graph, price[first:], P("PRICE", 3), below))
+        count = len(links)
+        _, starts, columns, values = coefficients(
+            pack(self.rows), self.graph.only(links), np.arange(first + count) >= first
+        )
+        block = csr_array((values, columns - first, starts), (len(self.rows), count)).tocsc()
+        self._highs.addCols(
+            count, self._scaled(first + links), np.zeros(count), np.ones(count),
+            block.nnz, block.indptr[:-1], block.indices, block.data,
+        )  # fmt: skip
+        self.columns = np.concatenate([self.columns, first + links])
+        self.held = self.graph.only(self.columns[first:] - first)
+        self._set = np.append(self._set[0], [False] * count), np.append(self._set[1], [True] * count)
+        return True
+
+    def solve(self, cutoff: float, control: Control) -> Solved:
+        """Run the dual simplex until it ends, passes `cutoff`, or time is up."""
+        highs, failures = self._highs, 0
+        highs.setOptionValue("objective_bound", cutoff * self._scale)
+        while not control.expired():
+            highs.setOptionValue("time_limit", highs.getRunTime() + control.remaining())
+            status = self._run(_ITERATIONS_BETWEEN_CHECKS)
+            if status == _STATUS.kOptimal:
+                return Solved.OPTIMAL
+            if status == _STATUS.kObjectiveBound:
+                return Solved.CUT_OFF
+            if status in (_STATUS.kInfeasible, _STATUS.kUnboundedOrInfeasible):
+                return Solved.INFEASIBLE
+            if status not in (_STATUS.kIterationLimit, _STATUS.kTimeLimit):
+                if (failures := failures + 1) > 1:
+                    break
+                highs.clearSolver()
+        return Solved.STOPPED
+
+    def _run(self, iterations: int) -> highspy.HighsModelStatus:
+        self._highs.setOptionValue("simplex_iteration_limit", iterations)
+        self._highs.run()
+        self.iterations += self._highs.getInfoValue("simplex_iteration_count")[1]
+        return self._highs.getModelStatus()
+
+    @property
+    def objective(self) -> float:
+        """HiGHS's own value: a guide, not a bound."""
+        return self._highs.getObjectiveValue() / self._scale
+
+    def values(self) -> np.ndarray:
+        """The solution, over `columns`."""
+        return np.array(self._highs.getSolution().col_value).clip(0, 1)
+
+    def bound(self, lower: np.ndarray, upper: np.ndarray) -> tuple[float, np.ndarray]:
+        """A lower bound within the given column bounds, and the reduced costs that go with it."""
+        duals = np.array(self._highs.getSolution().row_dual) / self._scale
+        if len(duals) != len(self.rows) or not np.isfinite(duals).all():
+            duals = np.zeros(len(self.rows))
+        self._useful |= duals > 0
+        return self._lagrangian(duals, self.cost.copy(), lower, upper)
+
+    def contradiction(self, lower: np.ndarray, upper: np.ndarray) -> tuple[float, np.ndarray]:
+        """As `bound`, for zero costs along the dual ray: above 0, no solution exists on the whole graph."""
+        _, found, ray = self._highs.getDualRay()
+        ray = ray / np.abs(ray).max() if found and ray.any() else np.zeros(len(self.rows))
+        return self._lagrangian(ray, np.zeros(len(self.cost)), lower, upper)
+
+    def _lagrangian(
+        self, duals: np.ndarray, reduced: np.ndarray, lower: np.ndarray, upper: np.ndarray
+    ) -> tuple[float, np.ndarray]:
+        duals[self.graph.n + 1 :].clip(0, out=duals[self.graph.n + 1 :])
+        total = subtract_rows(pack(self.rows), duals, self.graph, reduced)
+        return total + float(reduced[lower | (upper & (reduced < 0))].sum()), reduced
+
+    def try_fixing(self, position: int, value: int, iterations: int) -> float:
+        """Roughly the objective with one of `columns` fixed. Leaves the basis as it was."""
+        highs = self._highs
+        basis = highs.getBasis()
+        highs.changeColBounds(position, value, value)
+        status = self._run(iterations)
+        objective = np.inf if status in (_STATUS.kInfeasible, _STATUS.kObjectiveBound) else self.objective
+        highs.changeColBounds(position, 0, 1)
+        highs.setBasis(basis)
+        return objective
+
+    def drop_idle_rows(self) -> None:
+        """After a solve: count how long each cut has been slack, and drop the idle ones once they pile up."""
+        basic = self._highs.getBasicVariables()[1]
+        slack = np.zeros(len(self.rows), dtype=bool)
+        slack[-1 - basic[basic < 0]] = True
+        slack[: self.graph.n + 2] = False
+        self._idle = np.where(slack, self._idle + 1, 0)
+        self._useful |= ~slack
+        idle = self._idle >= _IDLE_SOLVES
+        if idle.sum() > 10 + len(self.rows) // 20:
+            self._highs.deleteRows(int(idle.sum()), np.flatnonzero(idle).astype(np.int32))
+            for row in np.flatnonzero(idle & self._useful):
+                self.pool[self.rows[row]] = None
+            if len(self.pool) > _POOL_ROWS:
+                self.pool = dict.fromkeys(list(self.pool)[-_POOL_ROWS * 3 // 4 :])
+            self.rows = [self.rows[row] for row in np.flatnonzero(~idle).tolist()]
+            self._idle, self._useful = self._idle[~idle], self._useful[~idle]
+
+    def narrowed(self, lower: np.ndarray, upper: np.ndarray) -> "Relaxation":
+        """After a solve: this relaxation for good within the given bounds, without the links they rule out.
+
+        Other users keep the original.
+        """
+        first = 2 * self.graph.n
+        keep = upper.copy()
+        keep[:first] = True
+        basic = self._highs.getBasicVariables()[1]
+        keep[self.columns[basic[basic >= 0]]] = True
+        new = self
+        if self.users > 1:
+            new = copy.copy(self)
+            self.users, new.users = self.users - 1, 1
+            new.pool, new._highs, new._useful = dict(self.pool), _new_highs(), self._useful.copy()
+            new._highs.passModel(self._highs.getLp())
+            new._highs.setBasis(self._highs.getBasis())
+        stay = keep[new.columns]
+        new._highs.deleteCols(int((~stay).sum()), np.flatnonzero(~stay).astype(np.int32))
+        kept = np.flatnonzero(keep)
+        new.columns = np.searchsorted(kept, new.columns[stay])
+        new._set = new._set[0][stay], new._set[1][stay]
+        new.graph = new.graph.only(kept[first:] - first)
+        new.held = new.graph.only(new.columns[first:] - first)
+        new.cost, new.names, new.lower, new.upper = new.cost[kept], new.names[kept], lower[kept], upper[kept]
+        return new

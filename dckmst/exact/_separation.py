@@ -1,0 +1,97 @@
+"""Rows that every tree meets and a fractional solution does not.
+
+Each function takes the solution's support: a graph, and `values` for its y, r and x columns.
+"""
+
+import numpy as np
+
+from .._compiled import kernel
+from ._flow import fill, network
+from ._graph import Graph
+from ._rows import DEGREES, PIECES_INSIDE, VERTICES, add_term, begin_row
+
+VIOLATED = 1e-4
+
+
+@kernel
+def local_cuts(graph: Graph, values: np.ndarray, degree: np.ndarray) -> np.ndarray:
+    """y <= degree <= bound * y at each vertex, and no edge above the y of either end."""
+    n, out = graph.n, [0][:0]
+    towards = np.zeros(n)
+    for v in range(n):
+        alone, total = np.array([v]), 0.0
+        for j in range(graph.start[v], graph.start[v + 1]):
+            towards[graph.other[j]] += values[2 * n + graph.link[j]]
+            total += values[2 * n + graph.link[j]]
+        for sign, times in ((1, -1), (-1, degree[v])):
+            if sign * total + times * values[v] < -VIOLATED:
+                row = begin_row(out, 0)
+                add_term(out, row, DEGREES, sign, alone)
+                add_term(out, row, VERTICES, times, alone)
+        for w in graph.other[graph.start[v] : graph.start[v + 1]]:
+            if towards[w] > values[v] + VIOLATED:
+                _subtour_row(out, np.array([v, np.int64(w)]), w)
+            towards[w] = 0
+    return np.array(out, np.int32)
+
+
+@kernel
+def _subtour_row(out: list[int], vertices: np.ndarray, witness: int) -> None:
+    row = begin_row(out, 0)
+    add_term(out, row, PIECES_INSIDE, 1, np.sort(vertices))
+    add_term(out, row, VERTICES, -1, np.array([np.int64(witness)]))
+
+
+@kernel
+def _capacities(graph: Graph, values: np.ndarray, creep: float) -> tuple[np.ndarray, np.ndarray]:
+    n, share = graph.n, graph.share
+    room = np.empty(2 * len(graph.tail))
+    for e in range(len(graph.tail)):
+        x = values[2 * n + e] + creep
+        room[2 * e], room[2 * e + 1] = share * x, (1 - share) * x
+    return room, share * values[n : 2 * n]
+
+
+@kernel
+def subtour_cuts(graph: Graph, values: np.ndarray, order: np.ndarray, creep: float, nested: int) -> np.ndarray:
+    """The tree has a piece in S if it holds a vertex v of S: so the sources can send y(v) to v.
+
+    Vertices come in `order` of falling y. Each then becomes a source itself, since the sets around it are
+    done with, and the flow so far is kept. `creep` is added to every link, which favours cuts of few links.
+    """
+    out = [0][:0]
+    net = network(graph, *_capacities(graph, values, creep))
+    for v in order:
+        need = values[v] - VIOLATED
+        for _ in range(nested):
+            need, size = fill(net, v, need)
+            if size == 0:
+                break
+            _subtour_row(out, net.side[:size], v)
+            if _ + 1 < nested:
+                for u in net.side[:size]:
+                    for j in range(graph.start[u], graph.start[u + 1]):
+                        e = graph.link[j]
+                        if graph.head[e] == u:
+                            net.room[2 * e] += 1
+                        elif graph.share < 1:
+                            net.room[2 * e + 1] += 1
+        net.supply[v] = np.inf
+    return np.array(out, np.int32)
+
+
+@kernel
+def size_cut(graph: Graph, values: np.ndarray, outside: np.ndarray) -> np.ndarray:
+    """The tree has a piece in any set that holds `outside`, given that fewer than k vertices are left."""
+    out = [0][:0]
+    net = network(graph, *_capacities(graph, values, 0.0))
+    need, member = 1 - 100 * VIOLATED, np.zeros(graph.n, np.bool_)
+    for v in outside:
+        if not member[v]:
+            need, size = fill(net, v, need)
+            if size == 0:
+                return np.array(out, np.int32)
+            for w in net.side[:size]:
+                member[w] = True
+    add_term(out, begin_row(out, 1), PIECES_INSIDE, 1, np.flatnonzero(member))
+    return np.array(out, np.int32)
