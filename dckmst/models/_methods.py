@@ -17,7 +17,7 @@ def _method(family: Family, handshake: bool) -> Callable[..., Outcome]:
     def method(
         problem: Problem, control: Control, *, solver: str = "highs", relaxation: bool = False
     ) -> Outcome:
-        """With `relaxation`, the LP is solved afterwards, under a time limit of its own of the same length."""
+        """With `relaxation`, the LP is solved afterwards, under its own time limit of the same length."""
         if relaxation not in (True, False):
             raise InputError(f"relaxation must be true or false, not {relaxation!r}.")
         variant = Variant(family, handshake, solver.lower() if isinstance(solver, str) else solver)

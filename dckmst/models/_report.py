@@ -15,7 +15,7 @@ from ._job import SOLVERS, Arc, Job, Variant
 from ._process import News, run_child
 
 _SCALED_SIZE = 2.0**10
-"""Costs are scaled to make the optimum about this large, so that a solver's tolerances are small beside it."""
+"""Costs are scaled to make the optimum about this large, far above a solver's tolerances."""
 _CEILING = 2.0**30
 """Scaled costs are cut down to this. Bounds stay valid, and so does an optimum that takes no such link."""
 

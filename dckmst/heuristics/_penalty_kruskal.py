@@ -1,0 +1,178 @@
+"""Algorithm 2: minimum spanning trees under weights that rise around each vertex of too high a degree."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._compiled import kernel
+from .._control import Control
+from .._problem import Outcome, Problem
+from ._parameters import DEFAULTS, count, number
+from ._search import BATCH_WORK, steps_in
+
+THETA: float = DEFAULTS["vns"]["theta"]
+ROUNDS: int = DEFAULTS["vns"]["rounds"]
+
+
+class Penalties(NamedTuple):
+    """Algorithm 2 on a set of vertices, which it numbers by their positions in `members`."""
+
+    costs: np.ndarray
+    shift: float
+    """Added to the costs to make the first weights, so that none is negative."""
+    d: int
+    theta: float
+    most_rounds: int
+    members: np.ndarray
+    weights: np.ndarray
+    edges: np.ndarray
+    """The last round's tree."""
+    rounds: np.ndarray
+    """Its one item is the number of rounds so far."""
+
+
+def penalty_kruskal(
+    problem: Problem, control: Control, *, theta: float = THETA, rounds: int = ROUNDS
+) -> Outcome:
+    """On all vertices; if k < n, on the first k that Prim's algorithm reaches from the cheapest link."""
+    tree = prepare(problem, theta, rounds)
+    choose_members(tree)
+    finished = settle(tree, control)
+    stats = {"rounds": int(tree.rounds[0]), "timed_out": not finished and not control.interrupted}
+    return Outcome(tree.members[tree.edges], stats=stats)
+
+
+def prepare(problem: Problem, theta: float, rounds: int) -> Penalties:
+    theta, rounds = number("theta", theta, 1, zero=False), count("rounds", rounds, 1, 10**9)
+    costs, k = np.array(problem.instance.matrix(), order="C"), problem.k
+    return Penalties(
+        costs, max(-float(costs.min()), 0.0), int(problem.degree[0]), theta, rounds,
+        np.arange(k), np.empty((k, k)), np.empty((k - 1, 2), np.int64), np.zeros(1, np.int64),
+    )  # fmt: skip
+
+
+def choose_members(tree: Penalties) -> None:
+    if len(tree.members) < len(tree.costs):
+        _prim(tree.costs, int(tree.costs.argmin()) // len(tree.costs), tree.edges)
+        tree.members[:] = np.unique(tree.edges)
+
+
+def settle(tree: Penalties, control: Control) -> bool:
+    """Run Algorithm 2 on `tree.members`. False if it had to be cut short, which also leaves a valid tree."""
+    load_weights(tree)
+    while not _some_rounds(tree, steps_in(BATCH_WORK, round_work(tree))):
+        if control.expired():
+            _degree_aware_kruskal(tree.weights, tree.d, tree.edges)
+            return False
+    return True
+
+
+def round_work(tree: Penalties) -> int:
+    return tree.weights.size // 2
+
+
+@kernel
+def _some_rounds(tree: Penalties, rounds: int) -> bool:
+    for _ in range(rounds):  # noqa: SIM110
+        if penalty_round(tree):
+            return True
+    return False
+
+
+@kernel
+def load_weights(tree: Penalties) -> None:
+    """Start afresh on the present members."""
+    members, costs, weights = tree.members, tree.costs, tree.weights
+    for i in range(len(members)):
+        for j in range(len(members)):
+            weights[i, j] = costs[np.uint64(members[i]), np.uint64(members[j])] + tree.shift
+    tree.rounds[0] = 0
+
+
+@kernel
+def penalty_round(tree: Penalties) -> bool:
+    """Take the MST, and raise the weights where it is at fault. True once `tree.edges` meets the bound."""
+    weights, edges = tree.weights, tree.edges
+    _prim(weights, 0, edges)
+    tree.rounds[0] += 1
+    degree = np.zeros(len(weights), np.int64)
+    lightest, heaviest, crowded = np.inf, 0.0, False
+    for edge in range(len(edges)):
+        u, v = edges[edge, 0], edges[edge, 1]
+        degree[u] += 1
+        degree[v] += 1
+        crowded |= max(degree[u], degree[v]) > tree.d
+        lightest, heaviest = min(lightest, weights[u, v]), max(heaviest, weights[u, v])
+    if not crowded:
+        return True
+    if tree.rounds[0] == tree.most_rounds or not lightest < heaviest < np.inf:
+        _degree_aware_kruskal(weights, tree.d, edges)
+        return True
+    rate = tree.theta * heaviest / (heaviest - lightest)
+    for u in range(len(weights)):
+        if degree[u] > tree.d:
+            for v in range(len(weights)):
+                weights[u, v] = weights[v, u] = weights[u, v] + rate * (weights[u, v] - lightest)
+    return False
+
+
+@kernel
+def true_cost(tree: Penalties) -> float:
+    cost = 0.0
+    for edge in range(len(tree.edges)):
+        cost += tree.costs[tree.members[tree.edges[edge, 0]], tree.members[tree.edges[edge, 1]]]
+    return cost
+
+
+@kernel
+def _prim(weights: np.ndarray, last: int, edges: np.ndarray) -> None:
+    """Fill `edges` with the first edges of the MST. On a full matrix this is far faster than sorting them."""
+    left = len(weights) - 1
+    outside = np.empty(left, np.uint64)
+    for i in range(left):
+        outside[i] = i if i < last else i + 1
+    distance = np.full(left, np.inf)
+    nearest = np.full(left, last)
+    for edge in range(len(edges)):
+        at, least = 0, np.inf
+        for i in range(left):
+            weight = weights[last, outside[i]]
+            if weight < distance[i]:
+                distance[i], nearest[i] = weight, last
+            if distance[i] < least:
+                at, least = i, distance[i]
+        last, left = np.int64(outside[at]), left - 1  # type: ignore[assignment]
+        edges[edge, 0], edges[edge, 1] = nearest[at], last
+        outside[at], distance[at], nearest[at] = outside[left], distance[left], nearest[left]
+
+
+@kernel
+def _degree_aware_kruskal(weights: np.ndarray, d: int, edges: np.ndarray) -> None:
+    """Take the lightest edge that joins two parts at vertices with room, again and again.
+
+    Each vertex keeps its lightest such edge, and seeks another only if it is spoilt when its turn comes.
+    """
+    size = len(weights)
+    part, room = np.arange(size), np.full(size, d)
+    partner, offer = np.arange(size), np.full(size, -np.inf)
+    taken = 0
+    while taken < len(edges):
+        u = -1
+        for i in range(size):
+            if room[i] > 0 and (u < 0 or offer[i] < offer[u]):
+                u = i
+        v = partner[u]
+        if room[v] > 0 and part[v] != part[u]:
+            edges[taken, 0], edges[taken, 1] = u, v
+            taken += 1
+            room[u] -= 1
+            room[v] -= 1
+            absorbed = part[v]
+            for i in range(size):
+                part[i] = part[u] if part[i] == absorbed else part[i]
+        else:
+            v = -1
+            for i in range(size):
+                if room[i] > 0 and part[i] != part[u] and (v < 0 or weights[u, i] < weights[u, v]):
+                    v = i
+            partner[u], offer[u] = v, weights[u, v]
