@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 _EVERY_K_UP_TO = 40
 _SPACED_KS = 20
 
+_Case = tuple[int, int | None]
+
 
 @dataclass(frozen=True, repr=False)
 class Sweep:
@@ -84,6 +86,8 @@ def sweep(
         options: As for `solve`: `time_limit` (for each solve), `seed` and the method's parameters.
     """
     instance = load(instance)
+    if isinstance(d, Mapping):
+        instance, d = replace(instance, max_degree={**d, **instance.max_degree}), None
     required = _listed(required)
     cases = _cases(instance, k, d, required, method)
     results: list[Result] = []
@@ -98,15 +102,13 @@ def sweep(
 
 
 def _listed(values: Any) -> list:
-    single = isinstance(values, str | Mapping) or not isinstance(values, Iterable)
+    single = isinstance(values, str) or not isinstance(values, Iterable)
     return [values] if single else list(values)
 
 
-def _cases(instance: Instance, k: Any, d: Any, required: list, method: str) -> list[tuple[int, Degrees]]:
+def _cases(instance: Instance, k: Any, d: Any, required: list, method: str) -> list[_Case]:
     """Every (k, d), all checked before the first is solved."""
-    bounds: list[Any] = _listed(d)
-    if not isinstance(d, Mapping):
-        bounds = sorted({b if b is None else whole_number("d", b, least=1) for b in bounds}, key=_looseness)
+    bounds = sorted({b if b is None else whole_number("d", b, least=1) for b in _listed(d)}, key=_looseness)
     sizes = _default_sizes(instance.n) if k is None else _listed(k)
     sizes = sorted({pose(instance, size, None, required).k for size in sizes})
     if not sizes or not bounds:
@@ -128,20 +130,19 @@ def _looseness(d: int | None) -> float:
     return math.inf if d is None else d
 
 
-def _shown(cases: list[tuple[int, Degrees]], progress: bool | None) -> Iterator[tuple[int, Degrees]]:
+def _shown(cases: list[_Case], progress: bool | None) -> Iterator[_Case]:
     from tqdm import tqdm
 
     shown = watched() if progress is None else progress
     yield from tqdm(cases, "sweep", unit="solve", leave=False, delay=1, disable=not shown)
 
 
-def _attempt(instance: Instance, k: int, d: Degrees, required: list, method: str, options: dict) -> Result:
+def _attempt(instance: Instance, k: int, d: int | None, required: list, method: str, options: dict) -> Result:
     """A solver's crash spoils its own row and no other."""
     try:
         return solve(instance, k, d, required, method=method, progress=False, **options)
     except SolverError as error:
-        one_bound = None if isinstance(d, Mapping) else d
-        return Result("unknown", None, None, [], [], 0.0, method, k, one_bound, instance, f"Failed: {error}")
+        return Result("unknown", None, None, [], [], 0.0, method, k, d, instance, f"Failed: {error}")
 
 
 def _pooled(results: list[Result]) -> list[Result]:
@@ -158,12 +159,13 @@ def _implies(strict: Result, loose: Result) -> bool:
 
 
 def _improved(result: Result, others: list[Result]) -> Result:
-    for other in others:
-        cheaper = other.cost is not None and (result.cost is None or other.cost < result.cost)
-        if cheaper and _implies(other, result):
-            note = f"The tree found for k = {other.k}, d = {other.d or 'none'}."
-            tree: dict[str, Any] = {"cost": other.cost, "edges": other.edges, "vertices": other.vertices}
-            result = replace(result, status="feasible", note=note, **tree)
+    trees = [other for other in others if other.cost is not None and _implies(other, result)]
+    best = min(trees, key=lambda other: other.cost or 0, default=result)
+    if best.cost != result.cost:
+        note = f"{result.note} The tree is that of k = {best.k}, d = {best.d or 'none'}.".strip()
+        result = replace(
+            result, status="feasible", cost=best.cost, edges=best.edges, vertices=best.vertices, note=note
+        )
     bound = max((o.bound for o in others if o.bound is not None and _implies(result, o)), default=None)
     if bound is not None and result.cost is not None and bound >= result.cost:
         return replace(result, status="optimal", bound=result.cost, note="Proved by another row's bound.")

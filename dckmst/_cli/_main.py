@@ -8,6 +8,7 @@ from typing import NoReturn
 
 from .._errors import InputError, SolverError
 from .._version import __version__
+from ..study import _commands as study_commands
 from . import _commands
 from ._terminal import drop_output, prepare_streams, tell
 
@@ -26,10 +27,6 @@ def _parser() -> _Parser:
     parser.add_argument("--version", action="version", version=f"dckmst {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     _commands.add_commands(subparsers)
-    try:
-        from ..study import _commands as study_commands
-    except ImportError:
-        return parser
     study_commands.add_commands(subparsers)
     return parser
 

@@ -17,6 +17,7 @@ def write_names(
     """Names are placed in the order given, and one that would cover an earlier one is left out."""
     ax.apply_aspect()
     spots = ax.transData.transform(at) * 72 / ax.figure.dpi
+    low, high = ax.bbox.get_points() * 72 / ax.figure.dpi
     along = np.linspace(0, 1, 24)[:, None, None]
     lines = (along * spots[edges[:, 0]] + (1 - along) * spots[edges[:, 1]]).reshape(-1, 2)
     centres, halves = np.empty((0, 2)), np.empty((0, 2))
@@ -26,7 +27,7 @@ def write_names(
         options = spots[vertex] + offsets + _SIDES * half
         covered = _overlaps(options, centres, half + halves + 0.5)
         harm = 1e6 * covered + 20 * _overlaps(options, spots, half + 2) + _overlaps(options, lines, half + 1)
-        best = harm.argmin()
+        best = (harm + 50 * ((options - half < low) | (options + half > high)).any(axis=1)).argmin()
         if covered[best]:
             continue
         centres, halves = np.vstack([centres, options[best]]), np.vstack([halves, half])

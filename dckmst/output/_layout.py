@@ -5,7 +5,8 @@ import numpy as np
 
 from .._instance import Instance
 
-_RELAXED_UP_TO = 200
+_WHOLE_UP_TO = 200
+_RELAXED_UP_TO = 400
 """Kamada and Kawai's layout takes quadratic time and memory, so larger graphs go without."""
 
 
@@ -36,6 +37,17 @@ def tree_positions(n: int, vertices: np.ndarray, edges: np.ndarray) -> np.ndarra
     step = width / (columns - 1)
     at[others] = np.column_stack([left + column * step, bottom - width / 8 - row * step * 0.7])
     return at
+
+
+def surroundings(at: np.ndarray, vertices: np.ndarray) -> np.ndarray | None:
+    """Which vertices lie around a tree that would be a speck among them all; None for any other tree."""
+    if len(at) <= _WHOLE_UP_TO or len(vertices) < 2:
+        return None
+    low, high = at[vertices].min(axis=0), at[vertices].max(axis=0)
+    size = (high - low).max()
+    if size > np.ptp(at, axis=0).max() / 6:
+        return None
+    return (np.abs(at - (low + high) / 2) <= size).all(axis=1)
 
 
 def _unwrapped(longitudes: np.ndarray) -> np.ndarray:

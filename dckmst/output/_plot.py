@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 from numpy.typing import ArrayLike
 
 from .._instance import Instance
 from ._captions import write_names
-from ._layout import positions, tree_positions
+from ._layout import positions, surroundings, tree_positions
 from ._style import BLUE, GREY, VERMILION, styled
 from ._summary import title
 from ._text import shortened
@@ -28,25 +28,30 @@ _VECTORS_UP_TO = 20_000
 
 def plot_result(result: "Result", ax: Axes | None = None, names: bool | None = None) -> Axes:
     instance, edges, vertices = result.instance, numbered_edges(result), numbered_vertices(result)
-    at = None
     if instance.coordinates is None and len(vertices):
-        at = tree_positions(instance.n, vertices, edges)
+        at, shown = tree_positions(instance.n, vertices, edges), None
+    else:
+        at = positions(instance)
+        shown = surroundings(at, vertices)
     required = [instance.index(label) for label in (*instance.required, *result.required)]
     with styled():
         if ax is None:
             import matplotlib.pyplot as plt
 
             ax = plt.figure(figsize=_size(instance)).add_subplot()
-        draw(instance, edges, ax, at=at, vertices=vertices, marked=required, names=names)
+        draw(instance, edges, ax, at=at, shown=shown, vertices=vertices, marked=required, names=names)
         ax.set_title(title(result), parse_math=False)
-        if len(ax.get_legend_handles_labels()[0]) > 1:
-            below = -0.06 if instance.geographic else 0
-            legend = ax.legend(loc="upper center", bbox_to_anchor=(0.5, below), ncols=3, handletextpad=0.1)
-            handle: Any
-            for handle in legend.legend_handles:
-                if hasattr(handle, "set_sizes"):
-                    handle.set_sizes([28])
+        _legend(ax, None if shown is None else f"a detail: {shown.sum():,} of {instance.n:,} vertices")
     return ax
+
+
+def _legend(ax: Axes, remark: str | None) -> None:
+    if remark or len(ax.get_legend_handles_labels()[0]) > 1:
+        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.06 if ax.axison else 0)}
+        legend = ax.legend(ncols=3, handletextpad=0.1, title=remark, title_fontsize=9, **place)
+        for handle in legend.legend_handles:
+            if isinstance(handle, PathCollection):
+                handle.set_sizes([28])
 
 
 def result_figure(result: "Result") -> Figure:
@@ -68,6 +73,7 @@ def draw(
     marked: Iterable[int] = (),
     names: bool | None = None,
     at: np.ndarray | None = None,
+    shown: np.ndarray | None = None,
 ) -> Axes:
     """Draw all vertices, and the edges given as pairs of numbers 0..n-1.
 
@@ -77,37 +83,39 @@ def draw(
         marked: The required vertices.
         names: Whether to write the vertices' names. By default, where there is room.
         at: Positions other than `positions(instance)`.
+        shown: True at each vertex to draw; by default all.
     """
     at = positions(instance) if at is None else at
+    shown = np.ones(instance.n, dtype=bool) if shown is None else shown
     pairs = np.asarray(edges, dtype=np.int64).reshape(-1, 2)
     inside, needed = np.zeros((2, instance.n), dtype=bool)
     inside[pairs if vertices is None else np.asarray(vertices, dtype=np.int64)] = True
     needed[list(marked)] = True
-    scale = min(1.0, (60 / instance.n) ** 0.5)
+    scale = min(1.0, (60 / shown.sum()) ** 0.5)
     widths: Any = max(1.8 * scale**0.6, 0.3)
     if weights is not None:
         heavy = np.asarray(weights, dtype=float)
         widths = 2 * widths * heavy / (heavy.max(initial=0) or 1)
-    shared: dict[str, Any] = {"rasterized": instance.n > _VECTORS_UP_TO}
+    shared: dict[str, Any] = {"rasterized": shown.sum() > _VECTORS_UP_TO}
     lines: Any = at[pairs]
     ax.add_collection(LineCollection(lines, linewidths=widths, colors=colour, capstyle="round", **shared))
     dot = 30 * scale**1.5
     for chosen, label, look in [
         (inside & ~needed, "in the tree", {"s": dot, "c": colour, "zorder": 3}),
         (needed, "required", {"s": max(1.3 * dot, 12), "c": VERMILION, "marker": "s", "zorder": 4}),
-        (~inside & ~needed, "left out", {"s": max(0.55 * dot, 0.3), "c": GREY, "zorder": 1}),
+        (shown & ~inside & ~needed, "left out", {"s": max(0.55 * dot, 0.3), "c": GREY, "zorder": 1}),
     ]:
         if chosen.any():
             ax.scatter(at[chosen, 0], at[chosen, 1], label=label, linewidths=0, **(shared | look))
-    _frame(instance, at, ax)
-    named = _named(inside, needed, names)
+    _frame(instance, at[shown], ax)
+    named = _named(shown, inside, needed, names)
     write_names(ax, at, pairs, {v: shortened(instance.labels[v], 24) for v in named}, inside)
     return ax
 
 
-def _named(inside: np.ndarray, needed: np.ndarray, wanted: bool | None) -> list[int]:
+def _named(shown: np.ndarray, inside: np.ndarray, needed: np.ndarray, wanted: bool | None) -> list[int]:
     """All vertices if they are few, else the tree's, else the required ones; the most important first."""
-    order = np.lexsort((~inside, ~needed)).tolist()
+    order = [v for v in np.lexsort((~inside, ~needed)).tolist() if shown[v]]
     if wanted is not None:
         return order if wanted else []
     counts = [len(order), (inside | needed).sum(), needed.sum(), 0]

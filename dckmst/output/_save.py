@@ -47,7 +47,9 @@ def _content(result: Result, kind: str) -> str | bytes:
         name = distinct_names(result.vertices)
         rows = [(name[u], name[v], cost) for u, v, cost in links(result)]
         return SHEETS[kind]([("source", "target", "cost"), *rows])
-    return {"graphml": _graphml, "geojson": geojson, "json": result_json}[kind](result)
+    if kind == "graphml":
+        return _graphml(result)
+    return geojson(result) if kind == "geojson" else result_json(result)
 
 
 def _graphml(result: Result) -> bytes:

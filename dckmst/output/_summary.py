@@ -3,9 +3,11 @@
 import base64
 import html
 from collections import Counter
+from collections.abc import Hashable, Iterable
 from itertools import chain
 from typing import TYPE_CHECKING
 
+from .._instance import Instance
 from ._text import counted, number, percent, printable, shortened
 from ._tree import links
 
@@ -63,11 +65,14 @@ def question(result: "Result") -> str:
     parts = [f"k = {result.k:,} of {counted(instance.n, 'vertex', 'vertices')}"]
     if result.d is not None:
         parts.append(f"d = {result.d}")
-    if instance.max_degree:
-        parts.append(f"{len(instance.max_degree):,} with their own degree bound")
-    if required := {*instance.required, *result.required}:
-        parts.append(f"{len(required):,} required")
-    return f"{shortened(instance.name, 60)}: {', '.join(parts)}"
+    return described(instance, parts, result.required)
+
+
+def described(instance: Instance, parts: list[str], required: Iterable[Hashable]) -> str:
+    """The instance's name, the parts, and the conditions on single vertices."""
+    own, needed = len(instance.max_degree), len({*instance.required, *required})
+    conditions = [f"{own:,} with max_degree"] * (own > 0) + [f"{needed:,} required"] * (needed > 0)
+    return f"{shortened(instance.name, 60)}: {', '.join(parts + conditions)}"
 
 
 def answer(result: "Result") -> str:

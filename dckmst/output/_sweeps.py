@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from .._instance import Instance
 from ._json import VERSION, json_text, tree_fields
 from ._sheets import SHEETS
-from ._summary import image, panel
+from ._summary import described, image, panel
 from ._target import PICTURES, Target
-from ._text import counted, number, percent, printable, shortened
+from ._text import counted, number, percent, printable
 
 if TYPE_CHECKING:
     from .._sweep import Sweep
@@ -43,7 +43,8 @@ def rows(sweep: "Sweep") -> list[dict[str, Any]]:
 
 
 def heading(sweep: "Sweep") -> str:
-    return f"{shortened(sweep.instance.name, 60)}: {counted(sweep.instance.n, 'vertex', 'vertices')}"
+    required = sweep.results[0].required if sweep.results else ()
+    return described(sweep.instance, [counted(sweep.instance.n, "vertex", "vertices")], required)
 
 
 def summary(sweep: "Sweep") -> str:
@@ -87,7 +88,7 @@ def _remarks(sweep: "Sweep") -> list[str]:
         remarks.append("Some trees are not proved the cheapest, so differences from them are estimates.")
     causes: dict[str, str] = {}
     for result in sweep.results:
-        if result.cost is None and result.note:
+        if (result.cost is None and result.note) or result.note.startswith("Failed"):
             causes.setdefault(
                 f"d = {result.d or 'none'}, {result.status}", f"first at k = {result.k}: {result.note}"
             )

@@ -1,0 +1,134 @@
+"""The explorer: its logic in this process, and its notebook in Chromium against a JupyterLab on loopback."""
+
+import json
+import os
+import secrets
+import shutil
+import subprocess
+import sys
+import time
+
+import pytest
+from browser import page  # noqa: F401
+
+import dckmst
+from dckmst._resources import NOTEBOOKS
+
+STAR = "name,x,y\n<b>hub,0,0\n$east$,3,0\nnorth,0,4\nwest,-3,0\nfar,0,-100\n"
+"""Without the far site, the star costs 10 and the best path 11."""
+
+
+@pytest.fixture
+def explorer(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "star.csv").write_text(STAR)
+    return dckmst.explore("star.csv")
+
+
+def test_each_control_solves_again(explorer):
+    costs = [explorer.result.cost]
+    for control, value in [(explorer.d, 2), (explorer.k, 2), (explorer.required, (4,))]:
+        control.value = value
+        costs.append(explorer.result.cost)
+    assert costs == [10, 11, 3, 100]
+
+
+def test_a_refusal_replaces_the_old_tree(explorer):
+    explorer.method.value = "aco"
+    assert explorer.result is None and explorer.answer.value == "" and "needs d = 2" in explorer.message.value
+    explorer.method.value = "auto"
+    explorer.path.value = "<i>.csv"
+    assert explorer.result is None and explorer.save.disabled and "&lt;i&gt;.csv" in explorer.message.value
+
+
+def test_another_instance_is_solved_once_with_nothing_required(explorer, monkeypatch):
+    explorer.required.value = (4,)
+    calls = []
+    monkeypatch.setattr("dckmst._explorer._widget.solve", lambda *arguments, **_: calls.append(arguments))
+    explorer.example.value = "euclid-30-0"
+    assert [(instance.n, *rest) for instance, *rest in calls] == [(30, 20, 3, [])]
+
+
+def test_a_doubt_about_a_file_can_be_settled(explorer, tmp_path):
+    (tmp_path / "links.csv").write_text('source,target,cost\na,b,"1,234"\n')
+    explorer.path.value = "links.csv"
+    assert explorer.result is None
+    explorer.reading["decimal"].value = ","
+    assert explorer.result.cost == 1.234
+
+
+def test_save_replaces_no_file(explorer, tmp_path):
+    explorer.save.click()
+    saved = (tmp_path / "tree.csv").read_text()
+    explorer.k.value = 2
+    explorer.save.click()
+    assert len(saved.splitlines()) == 4 and (tmp_path / "tree.csv").read_text() == saved
+    assert "exists already" in explorer.message.value
+
+
+@pytest.fixture
+def lab(tmp_path):
+    """The address of the notebook in a JupyterLab that shares no settings or kernels with the user's."""
+    shutil.copy(NOTEBOOKS / "explorer.ipynb", tmp_path)
+    folders = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
+    token = secrets.token_hex()
+    variables = {**os.environ, **{name: str(tmp_path / name) for name in folders}, "JUPYTER_TOKEN": token}
+    command = [
+        sys.executable,
+        "-m",
+        "jupyterlab",
+        "--no-browser",
+        "--allow-root",
+        "--ip=127.0.0.1",
+        "--port=0",
+    ]
+    command += [
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    with (tmp_path / "lab.log").open("w") as log:
+        server = subprocess.Popen(command, cwd=tmp_path, env=variables, stdout=log, stderr=log)
+    try:
+        announcement = tmp_path / "JUPYTER_RUNTIME_DIR" / f"jpserver-{server.pid}.json"
+        deadline = time.monotonic() + 120
+        while not (announcement.exists() and announcement.stat().st_size):
+            assert server.poll() is None and time.monotonic() < deadline, (tmp_path / "lab.log").read_text()
+            time.sleep(0.2)
+        yield f"{json.loads(announcement.read_text())['url']}lab/tree/explorer.ipynb?token={token}"
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+def test_the_notebook_in_a_browser(page, lab, tmp_path):  # noqa: F811
+    def shows(picture):
+        page.locator(f".jupyter-widgets img[alt*='{picture}']").wait_for()
+
+    def slide_down(name):
+        page.locator(f".widget-slider:has(label:text-is('{name}')) .noUi-handle").press("ArrowLeft")
+
+    page.set_viewport_size({"width": 1280, "height": 3200})  # JupyterLab draws only the cells in view.
+    page.goto(lab)
+    page.get_by_text("| Idle").wait_for()
+    page.get_by_role("menuitem", name="Run", exact=True).click()
+    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    shows("towns")
+    page.get_by_alt_text("Cost against k").wait_for()
+    page.screenshot(path=tmp_path / "explorer.png")
+
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Upload (0)").click()
+    chooser.value.set_files({"name": "$star$.csv", "mimeType": "text/csv", "buffer": STAR.encode()})
+    shows("cost 10, optimal")
+    page.get_by_text("$star$: k = 4 of 5 vertices, d = 3").wait_for()
+    assert page.get_by_label("Require").locator("option").first.inner_text() == "<b>hub"
+    slide_down("d")
+    shows("cost 11, optimal")
+    slide_down("k")
+    shows("cost 6, optimal")
+    assert page.locator(".jupyter-widgets tr:has(th:text-is('gap')) td").inner_text() == "0%"
+    page.get_by_label("Method").select_option("penalty-kruskal")
+    page.locator(".jupyter-widgets td", has_text="penalty-kruskal").wait_for()
+    assert page.locator("[data-mime-type='application/vnd.jupyter.error']").count() == 0
+    assert page.refused == []
