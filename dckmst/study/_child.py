@@ -55,6 +55,13 @@ class Child:
         self._log.seek(0)
         self._log.truncate()
 
+    def last_words(self) -> str:
+        """Wait for its end, and return its output."""
+        with self.process.stdout as output:  # type: ignore[union-attr]
+            said = output.read().decode(errors="replace")
+        self.process.wait()
+        return said
+
     def epitaph(self) -> str:
         """How it ended, with the last line that it printed."""
         code = self.process.wait()

@@ -15,7 +15,7 @@ from .._instance import Instance
 from .._methods import METHODS, find_method
 from .._problem import pose
 from ..readers._load import load
-from ._profile import BUILT_IN, Profile, Settings, Size
+from ._profile import Profile, Settings, Size
 from ._record import Run, plain
 
 EXPERIMENTS = ("optima", "models", "vns", "ants", "q-learning", "averages", "equal-time", "degrees", "own")
@@ -63,14 +63,11 @@ class Plan:
     def __post_init__(self) -> None:
         """The user's own methods may lie beside the profile."""
         profile = self.profile
-        folder = str(profile.file.parent)
-        if profile.file.stem not in BUILT_IN or profile.own.methods:
-            sys.path.extend({folder} - set(sys.path))
-        for name in (*(profile.methods or ()), *profile.own.methods):
+        named = (*(profile.methods or ()), *profile.own.methods, *profile.parameters)
+        if any(":" in name for name in named) and str(profile.file.parent) not in sys.path:
+            sys.path.append(str(profile.file.parent))
+        for name in named:
             find_method(name)
-        for name, given in profile.parameters.items():
-            if name not in METHODS or given.keys() - {"idle_iterations"}:
-                find_method(name).parameters(given)
 
     def runs(self, experiment: str) -> list[Run]:
         if experiment not in EXPERIMENTS:
@@ -141,7 +138,7 @@ class Plan:
             yield from self._ask(case, method, own, always=True)
 
     def _compared(self, case: Case, method: str) -> bool:
-        """The article leaves d = 2 to the path methods. VNS takes it only where the profile has no other d."""
+        """The article leaves d = 2 to the path methods. VNS takes it only if there is no other d."""
         return METHODS[method].paths_only or case.d != 2 or self.profile.d == (2,)
 
     def _ask(
@@ -155,7 +152,7 @@ class Plan:
         variant: Mapping[str, Any] = {},
         always: bool = False,
     ) -> Iterator[Run]:
-        """A run for each seed. The profile's own parameters for the method override only the `usual` ones."""
+        """A run for each seed. The profile's parameters for the method override only the `usual` ones."""
         if not (always or self.profile.methods is None or name in self.profile.methods):
             return
         method = find_method(name)

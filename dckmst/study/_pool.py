@@ -1,4 +1,4 @@
-"""Worker processes on this machine, and the watchdog that ends a run which overruns or takes too much memory."""
+"""Worker processes on this machine, and the watchdog that ends a run that takes too much time or memory."""
 
 import os
 import pickle
@@ -53,6 +53,7 @@ class Worker:
         self.child = Child(f"{__package__}._worker", compile_lock)
         self.sound = True
         """Whether it may take another run."""
+        self.idle_since = 0.0
         self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()
 
@@ -134,6 +135,7 @@ class Workers:
             with self._lock:
                 self._busy.remove(worker)
                 if worker.sound and not self._closed:
+                    worker.idle_since = time.monotonic()
                     self._idle.append(worker)
                 else:
                     worker.child.close()
@@ -148,11 +150,11 @@ class Workers:
             self._busy.add(worker)
             return worker
 
-    def rest(self) -> None:
-        """End the idle workers."""
+    def rest(self, idle_seconds: float = 0.0) -> None:
+        """End the workers that have been idle for so long."""
         with self._lock:
-            while self._idle:
-                self._idle.pop().child.close()
+            while self._idle and time.monotonic() - self._idle[0].idle_since >= idle_seconds:
+                self._idle.pop(0).child.close()
 
     def close(self) -> None:
         with self._lock:

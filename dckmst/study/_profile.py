@@ -12,8 +12,8 @@ from typing import Any
 from .._errors import InputError, did_you_mean
 from .._problem import whole_number
 
-BUILT_IN = ("quick", "standard", "article")
 _FOLDER = Path(__file__).parent / "profiles"
+BUILT_IN = {name: _FOLDER / f"{name}.toml" for name in ("quick", "standard", "article")}
 
 Size = int | float
 """A value of k: an int counts vertices, a float is a share of n."""
@@ -64,7 +64,7 @@ class Profile:
 
 
 def read_profile(profile: str | Path, **changes: Any) -> Profile:
-    """A built-in profile or a TOML file, with other `instances`, `k`, `d`, `seed` or `time_limit` if given."""
+    """A built-in profile or a TOML file. `instances`, `k`, `d`, `seed` and `time_limit` may be changed."""
     file = _locate(profile, Path.cwd())
     settings = _settings(file)
     changes = {key: _CHANGES[key](key, value) for key, value in changes.items() if value is not None}
@@ -81,8 +81,8 @@ def read_profile(profile: str | Path, **changes: Any) -> Profile:
 
 
 def _locate(profile: Any, folder: Path) -> Path:
-    if profile in BUILT_IN:
-        return _FOLDER / f"{profile}.toml"
+    if isinstance(profile, str) and profile in BUILT_IN:
+        return BUILT_IN[profile]
     if isinstance(profile, str | Path) and (file := folder / Path(profile).expanduser()).is_file():
         return file.resolve()
     hint = did_you_mean(profile, BUILT_IN) or f" (choose from {', '.join(BUILT_IN)}, or give a TOML file)"

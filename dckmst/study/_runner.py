@@ -31,6 +31,13 @@ def distinct(runs: Iterable[Run]) -> list[Run]:
     return list({run.key: run for run in runs}.values())
 
 
+def progress_bar(doing: str, total: int, things: str, quiet: bool = False) -> tqdm:
+    """It gives no time to the end, which the longest runs, coming first, would overstate."""
+    pace = 0.2 if watched() else 30  # A log file gets few lines.
+    shape = f"{doing} |{{bar:30}}| {{n}}/{{total}} {things} [{{elapsed}}{{postfix}}]"
+    return tqdm(total=total, mininterval=pace, maxinterval=pace, miniters=1, bar_format=shape, disable=quiet)
+
+
 def solve_runs(
     runs: list[Run],
     store: Store,
@@ -49,17 +56,16 @@ def solve_runs(
         return []
     allowance = Allowance(profile.grace_seconds, profile.memory_gb)
     failures = []
-    with store.claims() as claims, closing(_machines(store, allowance, jobs, scheduler)) as machines:
-        pace = 0.2 if watched() else 30  # A log file gets few lines.
-        shape = "{desc} {bar} {n}/{total} runs [{elapsed}{postfix}]"
-        with tqdm(
-            desc="Solving", total=len(runs), mininterval=pace, miniters=1, bar_format=shape, disable=quiet
-        ) as bar:
-            for record in _records(runs, store, claims, machines, force):
-                if record and record["status"] == "failed":
-                    failures.append(record)
-                    bar.set_postfix_str(f"{len(failures)} failed", refresh=False)
-                bar.update()
+    with (
+        store.claims() as claims,
+        closing(_machines(store, allowance, jobs, scheduler)) as machines,
+        progress_bar("Solving", len(runs), "runs", quiet) as bar,
+    ):
+        for record in _records(runs, store, claims, machines, force):
+            if record and record["status"] == "failed":
+                failures.append(record)
+                bar.set_postfix_str(f"{len(failures)} failed", refresh=False)
+            bar.update()
     return failures
 
 

@@ -48,7 +48,7 @@ class Study:
         profile: "quick", "standard", "article", or a TOML file of your own.
         out: The output folder. By default `outputs/PROFILE`: in the checkout if you work inside one, else in
             the working folder.
-        instances: Names or files, in place of the profile's. This and the next three take one value or a list.
+        instances: Names or files, in place of the profile's. Like the next three: one value or a list.
         k: Numbers of vertices (ints), or shares of n (floats up to 1.0).
         d: Degree bounds; "none" for no limit.
         seed: The seeds of the heuristics.
