@@ -37,4 +37,6 @@ def study_of(out: Path, **experiments: list[dict]) -> SimpleNamespace:
         rows = experiments.get(experiment.replace("-", "_"))
         return pd.DataFrame(rows) if rows else pd.DataFrame(columns=list(RUN))
 
-    return SimpleNamespace(out=out, profile=SimpleNamespace(name="made-up"), runs=runs)
+    return SimpleNamespace(
+        out=out, profile=SimpleNamespace(name="made-up", averages=SimpleNamespace(instances=())), runs=runs
+    )

@@ -17,7 +17,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 from urllib.parse import quote
 
 import matplotlib.figure
@@ -28,9 +28,7 @@ from ..output._style import render, styled
 from ..output._text import inert, printable
 from . import _html, _latex
 from ._cells import Cell, Column
-
-if TYPE_CHECKING:
-    from . import Study
+from ._study import STORED_ONLY, Study
 
 _PIXELS_PER_INCH = 96
 
@@ -82,7 +80,7 @@ class Table(_Exhibit):
     def rows(self) -> list[list[Cell]]:
         return [[column.cell(row) for column in self.columns] for row in self.data.to_dict("records")]
 
-    def saved(self, study: "Study", name: str) -> Self:
+    def saved(self, study: Study, name: str) -> Self:
         """Write tables/NAME.csv and tables/NAME.tex."""
         self.name, self.profile = name, study.profile.name
         rows, folder = self.rows(), study.out / "tables"
@@ -110,7 +108,7 @@ class Figure(_Exhibit):
     alt: str
     figure: matplotlib.figure.Figure
 
-    def saved(self, study: "Study", name: str) -> Self:
+    def saved(self, study: Study, name: str) -> Self:
         """Write figures/NAME.png and figures/NAME.pdf, with the profile's name in a corner."""
         self.name, self.profile = name, study.profile.name
         stamp = f"Profile: {self.profile}"
@@ -172,9 +170,8 @@ def paragraph(*sentences: Prose | None) -> Prose:
 
 def _link(path: Path) -> str:
     """A link from the notebook to a saved file. The batch's notebooks and report sit beside its folder."""
-    in_batch = f"../{path.parent.name}/{path.name}"
-    if not any(Path.cwd().glob("*.ipynb")) or "JPY_SESSION_NAME" not in os.environ:
-        return quote(in_batch)
+    if os.environ.get(STORED_ONLY) or path.anchor != Path.cwd().anchor:
+        return quote(f"../{path.parent.name}/{path.name}")
     return quote(Path(os.path.relpath(path)).as_posix())
 
 

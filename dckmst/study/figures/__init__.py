@@ -4,19 +4,15 @@
 `means(study, 2)` is the table of the numbers drawn, and `findings(study, 2)` says what they show.
 """
 
-from typing import TYPE_CHECKING
-
 from .._exhibits import Figure
+from .._study import Study
 from ._averages import averages, findings, means
 from ._example import example
-
-if TYPE_CHECKING:
-    from .. import Study
 
 __all__ = ["figure", "findings", "means"]
 
 
-def figure(study: "Study", number: int) -> Figure:
+def figure(study: Study, number: int) -> Figure:
     """Figure `number`, saved under the study's folder."""
     made = example() if number == 1 else averages(study, number)
     return made.saved(study, f"figure-{number}")

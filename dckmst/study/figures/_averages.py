@@ -1,7 +1,7 @@
 """Figures 2-5: the heuristics' mean cost, gap and time against k."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from itertools import cycle
 
 import pandas as pd
 from matplotlib.axes import Axes
@@ -10,18 +10,20 @@ from ...output._style import INK, MARKERS, method_colour
 from .._cells import DASH, Cell, Column, Row, number, percent, seconds
 from .._exhibits import Figure, Prose, Table, drawing, paragraph, say
 from .._gaps import same
-from ._means import MEASURES, Panel, mean_frame, panel
+from .._study import Study
+from ._means import MEASURES, POINT, Panel, mean_frame, panel
 
-if TYPE_CHECKING:
-    from .. import Study
-
+_DASHES = ("-", ":", "-.")
 _NO_RUNS = "This study has no runs for this figure."
 
 
-def averages(study: "Study", number: int) -> Figure:
+def averages(study: Study, number: int) -> Figure:
     chosen = panel(number)
     frame = mean_frame(study, chosen)
-    subject = f"{_listed(chosen.methods)} on {chosen.costs}"
+    costs = "uniform random costs" if chosen.uniform else "Euclidean distances"
+    if not chosen.uniform and study.profile.averages.instances:
+        costs = "the profile's instances that are not uniform"
+    subject = f"{_listed(chosen.methods)} on {costs}"
     if frame.empty:
         with drawing(size=(5, 0.6)) as (figure, (ax,)):
             ax.text(0.5, 0.5, _NO_RUNS, ha="center", va="center")
@@ -31,21 +33,26 @@ def averages(study: "Study", number: int) -> Figure:
     reference = "the optimum" if exact else "the lower bound"
     labels = ["mean cost", f"mean gap to {reference} (%)", "mean time (seconds)"]
     with drawing(columns=3, size=(10, 3.6)) as (figure, axes):
-        for ax, measure, label in zip(axes, MEASURES, labels, strict=True):
-            _curves(ax, frame, chosen, measure)
+        series = frame.groupby(["n", "d"], dropna=False)
+        for ((n, d), own), dashes in zip(series, cycle(_DASHES)):
+            for ax, measure in zip(axes, MEASURES, strict=True):
+                _curves(ax, own, measure, dashes, f", n = {n}, d = {_degree(d)}" * (len(series) > 1))
+            _yardstick(axes[0], own[own["method"] == "optimum"])
+        for ax, label in zip(axes, labels, strict=True):
             ax.set(xlabel="k (vertices to join)", ylabel=label, xticks=sorted(set(frame["k"])))
-        _yardstick(axes[0], frame[frame["method"] == "optimum"])
-        for ax in axes:
-            ax.set_ylim(bottom=0)
-        figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
+            if all(min(line.get_ydata(), default=0) >= 0 for line in ax.lines):
+                ax.set_ylim(bottom=0)
+        keys = {str(line.get_label()): line for line in axes[0].lines if line.get_label()[0] != "_"}
+        figure.legend(keys.values(), keys, loc="outside upper center", ncols=5 if len(series) == 1 else 4)
     alt = f"Three line charts against k, of mean cost, gap to {reference} and time, for {subject}."
     return Figure(f"{subject}. {_sample(frame)}", f"{alt} {_ranking(frame, chosen)}", figure)
 
 
-def _curves(ax: Axes, frame: pd.DataFrame, chosen: Panel, measure: str) -> None:
-    for method, marker in zip(chosen.methods, MARKERS, strict=False):
-        own, colour = frame[frame["method"] == method], method_colour(method)
-        ax.plot(own["k"], own[measure], marker=marker, color=colour, label=method)
+def _curves(ax: Axes, frame: pd.DataFrame, measure: str, dashes: str, suffix: str) -> None:
+    methods = frame[frame["method"] != "optimum"].groupby("method", sort=False)
+    for (method, own), marker in zip(methods, MARKERS, strict=False):
+        colour = method_colour(method)
+        ax.plot(own["k"], own[measure], marker=marker, linestyle=dashes, color=colour, label=method + suffix)
         low, high = own[f"{measure}_low"], own[f"{measure}_high"]
         if len(own) > 1:
             ax.fill_between(own["k"], low, high, color=colour, alpha=0.2, linewidth=0)
@@ -69,7 +76,9 @@ def _sample(frame: pd.DataFrame) -> str:
         frame["seeds"].max(),
         frame["runs_without_tree"].sum(),
     )
-    case = f"n = {_listed(sorted(set(frame['n'])))} and d = {_listed(sorted(set(frame['d'])))}"
+    case = (
+        f"n = {_listed(sorted(set(frame['n'])))} and d = {_listed(list(map(_degree, frame['d'].unique())))}"
+    )
     if instances < 2:
         text = f"One instance with {case}, which is too few for a confidence band."
     else:
@@ -81,7 +90,7 @@ def _sample(frame: pd.DataFrame) -> str:
 def _ranking(frame: pd.DataFrame, chosen: Panel) -> str:
     own = frame[frame["method"].isin(chosen.methods)]
     wins = dict.fromkeys(chosen.methods, 0)
-    for _, point in own.dropna(subset="cost").groupby(["n", "d", "k"]):
+    for _, point in own.dropna(subset="cost").groupby(POINT, dropna=False):
         lowest = [row.method for row in point.itertuples() if same(row.cost, point["cost"].min())]
         if len(lowest) == 1:
             wins[lowest[0]] += 1
@@ -94,7 +103,7 @@ def _ranking(frame: pd.DataFrame, chosen: Panel) -> str:
     )
 
 
-def findings(study: "Study", number: int) -> Prose:
+def findings(study: Study, number: int) -> Prose:
     """What Figure `number` shows, in a few computed sentences."""
     chosen = panel(number)
     frame = mean_frame(study, chosen)
@@ -114,10 +123,10 @@ def findings(study: "Study", number: int) -> Prose:
     return Prose(_ranking(frame, chosen) + "\n\n" + "\n".join(f"- {line.markdown}" for line in lines))
 
 
-def means(study: "Study", number: int) -> Table:
+def means(study: Study, number: int) -> Table:
     """The numbers drawn in Figure `number`, saved as tables/averages-NUMBER.csv and .tex."""
     columns = [
-        Column("k", "k"),
+        *(Column(name, name) for name in POINT),
         Column("method", "method", left=True),
         _estimate("cost", "cost"),
         _estimate("gap %", "gap_percent", percent),
@@ -144,6 +153,10 @@ def _estimate(heading: str, measure: str, form: Callable[[float], str] = number)
         return Cell(text)
 
     return Column(heading, cell)
+
+
+def _degree(d: float) -> str:
+    return "none" if pd.isna(d) else str(d)
 
 
 def _range(values: pd.Series, form: Callable[[float], str]) -> str:

@@ -10,7 +10,7 @@ from ...readers._load import load
 from .._cells import number
 from .._exhibits import Figure, drawing
 
-_INSTANCE, _K = "euclid-10-0", 7
+_INSTANCE, _K = "euclid-10-10", 7
 
 
 def example() -> Figure:

@@ -1,21 +1,17 @@
 """The numbers of Figures 2-5: means over random instances, with their confidence intervals."""
 
-import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
-from scipy import stats
 
 from ..._errors import InputError
-from .._gaps import excess
+from .._gaps import excess, half_width
+from .._study import Study
 
-if TYPE_CHECKING:
-    from .. import Study
-
-YARDSTICK = "auto"
+POINT = ["n", "d", "k"]
+_YARDSTICK = "auto"
 MEASURES = ("cost", "gap_percent", "seconds")
-_CONFIDENCE = 0.95
 _COLUMNS = [
     *("method", "n", "k", "d", "instances", "proved", "seeds", "runs_without_tree"),
     *(f"{measure}{end}" for measure in MEASURES for end in ("", "_low", "_high")),
@@ -26,20 +22,17 @@ _COLUMNS = [
 class Panel:
     """What one of the four figures compares."""
 
-    family: str
+    uniform: bool
+    """Whether it holds the uniform instances, or all the others."""
     methods: tuple[str, ...]
-
-    @property
-    def costs(self) -> str:
-        return {"uniform": "uniform random costs", "euclid": "Euclidean distances"}[self.family]
 
 
 _TREES, _PATHS = ("vns", "vns-ql"), ("aco", "ant-q", "q-learning")
 _PANELS = {
-    2: Panel("uniform", _TREES),
-    3: Panel("euclid", _TREES),
-    4: Panel("uniform", _PATHS),
-    5: Panel("euclid", _PATHS),
+    2: Panel(True, _TREES),
+    3: Panel(False, _TREES),
+    4: Panel(True, _PATHS),
+    5: Panel(False, _PATHS),
 }
 
 
@@ -49,23 +42,29 @@ def panel(number: int) -> Panel:
     return _PANELS[number]
 
 
-def mean_frame(study: "Study", chosen: Panel) -> pd.DataFrame:
+def mean_frame(study: Study, chosen: Panel) -> pd.DataFrame:
     """A row for each method and k. The method `optimum` has the lower bound where there is no proof.
 
     Seeds are averaged within an instance first, as only the instances are independent of one another.
     """
     runs = study.runs("averages")
-    runs = runs[runs["family"] == chosen.family].astype({"cost": float, "bound": float, "seconds": float})
+    runs = runs[(runs["family"] == "uniform") == chosen.uniform].astype(
+        {"cost": float, "bound": float, "seconds": float}
+    )
     rows = []
-    for (n, d, k), case in runs[runs["method"].isin(chosen.methods)].groupby(["n", "d", "k"]):
-        exact = runs[(runs["method"] == YARDSTICK) & (runs["n"] == n) & (runs["k"] == k) & (runs["d"] == d)]
+    for (n, d, k), point in runs.groupby(POINT, dropna=False):
+        case, exact = point[point["method"].isin(chosen.methods)], point[point["method"] == _YARDSTICK]
+        if case.empty:
+            continue
         bounds = exact.groupby("instance")["bound"].max().reindex(case["instance"].unique())
         proved = exact.loc[exact["status"] == "optimal", "instance"].nunique()
         shared = {"n": n, "k": k, "d": d, "proved": proved}
         for method in chosen.methods:
             rows.append({"method": method, **shared, **_summary(case[case["method"] == method], bounds)})
         rows.append({"method": "optimum", **shared, "instances": len(bounds), **_interval("cost", bounds)})
-    return pd.DataFrame(rows, columns=_COLUMNS).astype({"seeds": "Int64", "runs_without_tree": "Int64"})
+    return pd.DataFrame(rows, columns=_COLUMNS).astype(
+        dict.fromkeys(["d", "seeds", "runs_without_tree"], "Int64")
+    )
 
 
 def _summary(runs: pd.DataFrame, bounds: pd.Series) -> dict[str, Any]:
@@ -82,8 +81,6 @@ def _summary(runs: pd.DataFrame, bounds: pd.Series) -> dict[str, Any]:
 
 
 def _interval(name: str, values: pd.Series) -> dict[str, float]:
-    """Student's interval for the mean. One missing value leaves no mean: it would be of other cases."""
-    mean, half = values.mean(skipna=False), math.nan
-    if len(values) > 1:
-        half = stats.t.ppf((1 + _CONFIDENCE) / 2, len(values) - 1) * values.sem()
+    """One missing value leaves no mean, which would be a mean of other instances."""
+    mean, half = values.mean(skipna=False), half_width(values.to_numpy())
     return {name: mean, f"{name}_low": mean - half, f"{name}_high": mean + half}

@@ -3,20 +3,17 @@
 import math
 import statistics
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 from ...output._text import counted
 from .._cells import percent, seconds
 from .._exhibits import Prose, paragraph, say
 from .._gaps import same
+from .._study import Study
 from ._layouts import Kind, layout
 from ._records import Record, Summary, records
 
-if TYPE_CHECKING:
-    from .. import Study
 
-
-def findings(study: "Study", *numbers: int) -> Prose:
+def findings(study: Study, *numbers: int) -> Prose:
     """A short list for each table: what every method achieved. It counts, and tests nothing."""
     parts = []
     for number in numbers:

@@ -19,14 +19,12 @@ class Layout:
     cases: str
     holds: Callable[[Row], bool]
     """Whether a run's case is one of the table's."""
+    paths: bool = False
+    """Whether a user's own methods appear here with d = 2, or with the other bounds."""
 
     @property
     def caption(self) -> str:
         return f"{self.subject}, on {self.cases}."
-
-
-def _is_path(run: Row) -> bool:
-    return run["d"] == 2
 
 
 def _medium_uniform(run: Row) -> bool:
@@ -37,8 +35,15 @@ def _medium_other(run: Row) -> bool:
     return run["size"] == "medium" and run["family"] != "uniform"
 
 
-def _sized(size: str, paths: bool) -> Callable[[Row], bool]:
-    return lambda run: run["size"] == size and _is_path(run) == paths
+def _sized(size: str) -> Callable[[Row], bool]:
+    return lambda run: run["size"] == size
+
+
+def _large_mtz(subject: str, paths: bool) -> Layout:
+    def holds(run: Row) -> bool:
+        return run["size"] == "large" and (run["d"] == 2) == paths
+
+    return Layout("compact", "models", ("mtz",), subject, "the large instances", holds)
 
 
 def _model_pair(kind: Kind, model: str, subject: str) -> list[Layout]:
@@ -51,7 +56,7 @@ def _model_pair(kind: Kind, model: str, subject: str) -> list[Layout]:
 
 def _heuristic_pair(experiment: str, methods: tuple[str, ...], subject: str, paths: bool) -> list[Layout]:
     return [
-        Layout("heuristic", experiment, methods, subject, f"the {size} instances", _sized(size, paths))
+        Layout("heuristic", experiment, methods, subject, f"the {size} instances", _sized(size), paths)
         for size in ("medium", "large")
     ]
 
@@ -60,12 +65,8 @@ _LAYOUTS = [
     *_model_pair("compact", "mtz", "The two MTZ models"),
     *_model_pair("compact", "flow", "The two flow models"),
     *_model_pair("iterated", "sec", "Algorithm 1 with the two subtour models"),
-    Layout(
-        "compact", "models", ("mtz",), "Trees by the MTZ model", "the large instances", _sized("large", False)
-    ),
-    Layout(
-        "compact", "models", ("mtz",), "Paths by the MTZ model", "the large instances", _sized("large", True)
-    ),
+    _large_mtz("Trees by the MTZ model", paths=False),
+    _large_mtz("Paths by the MTZ model", paths=True),
     *_heuristic_pair("vns", ("vns", "vns-ql"), "Trees by VNS, without and with Q-learning", paths=False),
     *_heuristic_pair("ants", ("aco", "ant-q"), "Paths by the ant system and Ant-Q", paths=True),
     *_heuristic_pair("q-learning", ("q-learning",), "Paths by Q-learning", paths=True),

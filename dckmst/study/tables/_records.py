@@ -5,16 +5,14 @@ import statistics
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from .._cells import Row
 from .._gaps import excess, same
+from .._study import Study
 from ._layouts import Layout
-
-if TYPE_CHECKING:
-    from .. import Study
 
 _STATS = ("time_limit", "nodes", "lp_value", "lp_seconds", "cycles", "rounds", "first_cost", "iterations")
 _STATUSES = ("optimal", "feasible", "infeasible", "unknown", "failed")
@@ -51,12 +49,13 @@ class Record:
         return same(cost, min((rival for rival in rivals if not math.isnan(rival)), default=math.nan))
 
 
-def records(study: "Study", layout: Layout) -> list[Record]:
+def records(study: Study, layout: Layout) -> list[Record]:
     """A table's rows, by d, then by instance in the profile's order, then by k."""
     runs = _runs(study, layout.experiment, lambda run: layout.holds(run) and run["method"] in layout.methods)
     if layout.kind == "heuristic":
         for case, own in _runs(study, "own", layout.holds).items():
-            runs[case].update(own)
+            if case in runs or (case.d == 2) == layout.paths:
+                runs[case].update(own)
     if not runs:
         return []
     optima = _runs(study, "optima", layout.holds)
@@ -69,7 +68,7 @@ def records(study: "Study", layout: Layout) -> list[Record]:
 ByMethod = dict[str, list[Row]]
 
 
-def _runs(study: "Study", experiment: str, wanted: Callable[[Row], bool]) -> dict[Case, ByMethod]:
+def _runs(study: Study, experiment: str, wanted: Callable[[Row], bool]) -> dict[Case, ByMethod]:
     found: dict[Case, ByMethod] = defaultdict(dict)
     for run in study.runs(experiment).to_dict("records"):
         run["d"] = None if pd.isna(run["d"]) else int(run["d"])

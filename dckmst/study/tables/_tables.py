@@ -3,18 +3,16 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from .._cells import Cell, Column, Row
 from .._exhibits import Table
+from .._study import Study
 from ._columns import BEST_MODEL, MEASURES, OWN_METHOD, Measure, optimum_cell
 from ._layouts import Layout, layout
 from ._records import Case, Record, Summary, records
-
-if TYPE_CHECKING:
-    from .. import Study
 
 _CAUSES_SHOWN = 3
 _LEGEND = {
@@ -45,7 +43,7 @@ class _Group:
     summary: Callable[[Record], Summary | None]
 
 
-def table(study: "Study", number: int) -> Table:
+def table(study: Study, number: int) -> Table:
     """Table `number`, saved under the study's folder. Its `data` is the frame that the CSV holds."""
     plan = layout(number)
     rows = records(study, plan)

@@ -1,0 +1,28 @@
+"""The notebooks' worked examples. Each takes a small instance, computes, and returns a picture or a table.
+
+An instance is anything that `dckmst.load` takes. Captions are computed, so they stay true for your own.
+"""
+
+from ._budget import budget, parameters
+from ._formulations import lifting, reductions, relaxation, six_models, subtour_rounds
+from ._paths import learning, q_table, window
+from ._samples import confidence, families
+from ._searches import convergence, penalty_rounds, swap_table
+
+__all__ = [
+    "budget",
+    "confidence",
+    "convergence",
+    "families",
+    "learning",
+    "lifting",
+    "parameters",
+    "penalty_rounds",
+    "q_table",
+    "reductions",
+    "relaxation",
+    "six_models",
+    "subtour_rounds",
+    "swap_table",
+    "window",
+]
