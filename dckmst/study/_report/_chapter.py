@@ -14,7 +14,7 @@ from ._cells import cells_html, outputs_html
 from ._formulas import Formulas
 from ._images import Images
 
-_EXHIBIT = re.compile(r"(Table|Figure) \d+")
+_EXHIBIT = re.compile(r"(table|figure)-(\d+)")
 _EMBEDDED = re.compile(r"data:image/(png|jpeg);base64,(.*)", re.DOTALL)
 
 
@@ -69,7 +69,8 @@ def _fitted(markup: str, chapters: Collection[str], images: Images) -> Beautiful
         image["alt"] = image.get("alt") or "A plot, described in the text beside it"
         image.wrap(soup.new_tag("a", href=str(image["src"])))
     for table in soup.select("table"):
-        table.wrap(soup.new_tag("div", attrs={"class": "scroll", "tabindex": "0"}))
+        if not table.find_parent(class_="dk-scroll"):
+            table.wrap(soup.new_tag("div", attrs={"class": "dk-scroll", "tabindex": "0"}))
     _point_links_at_pages(soup, chapters)
     return soup
 
@@ -97,12 +98,8 @@ def _sections(soup: BeautifulSoup) -> list[Link]:
 
 
 def _exhibits(soup: BeautifulSoup, page: str) -> list[Link]:
-    links = []
-    for caption in soup.select("figcaption, caption"):
-        if caption.parent and (label := _EXHIBIT.match(caption.get_text().strip())):
-            caption.parent["id"] = _anchor(label[0])
-            links.append(Link(label[0], f"{page}#{_anchor(label[0])}"))
-    return links
+    numbered = (_EXHIBIT.fullmatch(str(figure["id"])) for figure in soup.select("figure[id]"))
+    return [Link(f"{name[1].title()} {int(name[2])}", f"{page}#{name[0]}") for name in numbered if name]
 
 
 def _anchor(text: str) -> str:

@@ -7,6 +7,7 @@ import jinja2
 
 from ..._files import write_atomically
 from ..._version import __version__
+from .._html import STYLE
 from ._chapter import read_chapter
 from ._images import Images
 from ._markdown import python_css
@@ -35,7 +36,8 @@ def write_report(study: "Study") -> Path:
         shared = {"profile": study.profile, "chapters": chapters, "version": __version__}
         write_atomically(report / name, _TEMPLATES.get_template(template).render(shared, **values))
 
-    write("report.css", "report.css", python_css=python_css())
+    exhibit_css = STYLE.removeprefix("<style>").removesuffix("</style>")
+    write("report.css", "report.css", exhibit_css=exhibit_css, python_css=python_css())
     for chapter in chapters:
         write(chapter.page, "chapter.html", current=chapter)
     write("index.html", "index.html", current=None)

@@ -49,12 +49,14 @@ def _strip_panel(ax: Any, findings: Sequence[Finding], shaded: bool) -> None:
             ax.plot([end, end], [row - 0.5, row + 0.5], color=GREY, linewidth=1, zorder=1)
     if scale.is_ratio:
         _ratio_axis(ax)
+    elif ax.dataLim.x0 >= 0 and ax.dataLim.x1 > 100:
+        _gap_axis(ax, ax.dataLim.x1)
     elif np.ptp(ax.get_xlim()) < 1:
         ax.set_xlim(np.mean(ax.get_xlim()) + np.array([-0.5, 0.5]))
     low, high = ax.get_xlim()
     for row, finding in enumerate(findings if shaded else ()):
         ends = np.clip([finding.check.expected.left, finding.check.expected.right], low, high)
-        ax.fill_betweenx([row - 0.5, row + 0.5], *ends, color=GREEN, alpha=0.13, linewidth=0, zorder=0)
+        ax.fill_betweenx([row - 0.5, row + 0.5], *ends, color=GREEN, alpha=0.1, linewidth=0, zorder=0)
     ax.set(xlim=(low, high), xlabel=scale.name + (f" ({scale.unit})" if scale.unit else ""))
     _name_rows(ax, [finding.check.subject for finding in findings])
 
@@ -73,6 +75,13 @@ def _ratio_axis(ax: Any) -> None:
         LogLocator(subs=(1, 2, 5)) if high / low > 6 else MaxNLocator(7, steps=[1, 2, 5])
     )
     ax.xaxis.set_minor_locator(NullLocator())
+    ax.xaxis.set_major_formatter("{x:g}")
+
+
+def _gap_axis(ax: Any, greatest: float) -> None:
+    """Linear up to 1% and logarithmic beyond, since gaps run from nothing to hundreds of percent."""
+    ax.set_xscale("symlog", linthresh=1, linscale=0.5)
+    ax.set_xlim(-0.3, 2 * greatest)
     ax.xaxis.set_major_formatter("{x:g}")
 
 
@@ -153,14 +162,13 @@ def standings(gaps: pd.DataFrame) -> Figure:
                 _dots(ax, row, values, method_colour(method))
                 ax.plot(values.mean(), row, "D", color="white", markeredgecolor=INK)
             ax.axhline(len(HEURISTICS) - 0.5, color=GREY, linewidth=0.8, linestyle="--")
-            ax.set_xscale("symlog", linthresh=1, linscale=0.5)
-            ax.xaxis.set_major_formatter("{x:g}")
+            _gap_axis(ax, np.nanmax([5, *means[methods].max()]))
             ax.set(xlabel="gap to the best tree known (%)")
             _name_rows(ax, methods)
-        figure.axes[0].set_xlim(-0.3, 2 * np.nanmax([5, *means[methods].max()]))
     caption = (
-        "Every method at equal time: the article's heuristics above the line, ours below. A dot is an "
-        "instance, averaged over k and d, and a diamond their mean. The scale is logarithmic above 1%. The "
+        "Every method at equal time: the article's heuristics above the line, ours below. VNS builds "
+        "trees, the other three build paths (d = 2), and ours do both. A dot is an "
+        "instance, averaged over its cases, and a diamond their mean. The scale is logarithmic above 1%. The "
         f"best tree known is proven optimal in {gaps.proved.sum()} of the {len(gaps)} cases."
     )
     return Figure(caption, "For each method, the gaps of its trees to the best tree known.", figure)

@@ -66,10 +66,8 @@ class Judgement:
         """One claim: its words, its rule, its verdict, its table and its figure."""
         findings, name = _chosen(self.claims, number, "claim"), f"claim-{number:0>2}"
         claim = CLAIMS[number]
-        rule = Prose(f"> {claim.statement}\n\n**Rule.** {claim.rule}")
-        table = _tables.evidence_table(
-            f"The evidence on claim {number}.", findings, lambda f: f.verdict.value
-        )
+        rule = Prose(f"**Claim.** {claim.statement}\n\n**Rule.** {claim.rule}")
+        table = _tables.claim_table(number, findings)
         if number in _OWN_FIGURES:
             figure = _OWN_FIGURES[number](self._evidence)
         else:
@@ -82,7 +80,7 @@ class Judgement:
         words = [Prose(question.rule), _words.comparisons(findings)]
         if name == "tours":
             words.append(_words.gap_share_of_tours(self._gaps))
-        table = _tables.evidence_table(_words.plain(question.statement), findings, _words.answer)
+        table = _tables.question_table(question, findings)
         return Section(
             (*words, *self._saved(f"question-{name}", table, _figures.strips(findings, shaded=False)))
         )

@@ -114,10 +114,14 @@ def price_of_degree(evidence: Evidence, d: int) -> pd.Series:
 
 
 def equal_time_gaps(evidence: Evidence) -> pd.DataFrame:
-    """Each label's median gap in percent to the best tree known; `proved` tells where that is optimal."""
+    """Each label's median gap, in percent, to the best tree known.
+
+    `proved` tells where that tree is optimal, and `treeless` counts the labels that found none.
+    """
     experiments = ("equal-time", "optima", "averages")
     costs = evidence.by_case("equal-time", "cost", *evidence.runs("equal-time").label.unique())
     runs = pd.concat(map(evidence.runs, experiments))
     best = runs.groupby(costs.index.names).cost.min().reindex(costs.index)
     gaps = pd.DataFrame({label: 100 * (ratio(costs[label], best) - 1) for label in costs}, index=costs.index)
-    return gaps.assign(proved=evidence.optima(costs.index, *experiments).notna())
+    proved = evidence.optima(costs.index, *experiments).notna()
+    return gaps.assign(proved=proved, treeless=(costs == math.inf).sum(axis=1))

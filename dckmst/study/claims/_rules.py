@@ -25,8 +25,8 @@ SAME_BOUND = 1e-4
 
 COST = Scale("cost ratio")
 TIME = Scale("time ratio")
-_SHARE = Scale("share of cases", "%")
-_LP_GAP = Scale("LP gap to the optimum", "%")
+_SHARE = Scale("share", "%")
+_LP_GAP = Scale("LP gap", "%")
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ def _stops_sooner(top: str, bottom: str) -> tuple[Check, ...]:
 
 
 def _near_optimal(heuristic: str) -> tuple[Check, ...]:
-    measure, scale = partial(measures.true_gap, heuristic=heuristic), Scale("gap to the optimum", "%")
+    measure, scale = partial(measures.true_gap, heuristic=heuristic), Scale("true gap", "%")
     return by_costs(heuristic, measure, scale, below(NEAR), Rule.MOST, "size == 'medium'")
 
 
@@ -75,12 +75,12 @@ _LARGE = "size == 'large'"
 
 CLAIMS = {
     1: Claim(
-        "The MTZ models are the most robust: they give a tree wherever the others do.",
+        "MTZ is the most dependable formulation: if any model finds a tree, an MTZ model does.",
         "Take the medium cases in which one of the three formulations gives a tree and another gives none. "
         "An MTZ model must give a tree in every one of them. If there is no such case, nothing is decided.",
         (
             Check(
-                "an MTZ model has a tree",
+                "cases with an MTZ tree",
                 measures.mtz_has_tree,
                 _SHARE,
                 pd.Interval(100, 100, closed="both"),
@@ -89,20 +89,20 @@ CLAIMS = {
         ),
     ),
     2: Claim(
-        "Handshake rows leave the MTZ bound as it is, and neither help nor hurt clearly.",
+        "Handshake rows do not move the LP bound of MTZ, and make no clear difference to speed.",
         f"On every medium instance the LP bounds of `mtz` and `mtz-handshake` must agree to {SAME_BOUND}%. "
         f"On most, the time to a proof must change by less than a factor of {CLEAR_FACTOR}, averaged over "
         "the three formulations. A run with no proof counts at its time limit; a pair of them is left out.",
         (
             Check(
-                "mtz-handshake against mtz",
+                "the LP bound",
                 measures.handshake_bound_change,
-                Scale("change of the LP bound", "%"),
+                Scale("change", "%"),
                 below(SAME_BOUND),
                 Rule.EVERY,
             ),
             Check(
-                "with / without the rows",
+                "handshake / plain rows",
                 measures.handshake_slowdown,
                 TIME,
                 pd.Interval(1 / CLEAR_FACTOR, CLEAR_FACTOR, closed="neither"),
@@ -111,8 +111,7 @@ CLAIMS = {
         ),
     ),
     3: Claim(
-        "LP bounds are near the optimum on uniform instances and far on Euclidean ones, and the gap falls as "
-        "k grows.",
+        "LP bounds are tight for uniform costs and loose for Euclidean ones, and tighten as k grows.",
         f"The LP bound of `mtz` must lie less than {NEAR}% below the proven optimum on most uniform "
         f"instances, and more than {FAR}% below it on most Euclidean ones. On most instances of each kind "
         "the gap must be smaller at the largest k than at the smallest.",
@@ -120,30 +119,30 @@ CLAIMS = {
             Check("mtz, uniform", measures.lp_gap, _LP_GAP, below(NEAR), Rule.MOST, _UNIFORM),
             Check("mtz, Euclidean", measures.lp_gap, _LP_GAP, above(FAR), Rule.MOST, _EUCLIDEAN),
             *by_costs(
-                "least to greatest k",
+                "the gap with k",
                 measures.lp_gap_growth,
-                Scale("change of the gap", "points"),
+                Scale("growth", "points"),
                 below(0),
                 Rule.MOST,
             ),
         ),
     ),
     4: Claim(
-        "Flow models prove more small Euclidean cases, but find no tree on larger ones.",
+        "On Euclidean costs, flow models prove more small cases but can end with no tree on larger ones.",
         f"On most Euclidean instances of up to {SMALL} vertices the flow models must prove more cases than "
         "the MTZ models; a case that neither proves is left out. On most larger ones a flow model must end "
         "without a tree in some case where an MTZ model has one.",
         (
             Check(
-                f"flow less MTZ, n ≤ {SMALL}",
+                f"flow over MTZ, n ≤ {SMALL}",
                 measures.extra_flow_proofs,
-                Scale("lead in cases proved", "points"),
+                Scale("lead in proofs", "points"),
                 above(0),
                 Rule.MOST,
                 f"{_EUCLIDEAN} and n <= {SMALL}",
             ),
             Check(
-                f"flow has no tree, n > {SMALL}",
+                f"flow runs with no tree, n > {SMALL}",
                 measures.flow_lacks_tree,
                 _SHARE,
                 above(0),
@@ -153,26 +152,26 @@ CLAIMS = {
         ),
     ),
     5: Claim(
-        "Algorithm 1 finds d = 2 harder than d = 3.",
+        "For Algorithm 1, paths (d = 2) are harder than trees with d = 3.",
         "On most instances of each kind, `sec` and `sec-handshake` must take longer to prove a case with "
         "d = 2 than the same case with d = 3. A run with no proof counts at its time limit; a pair of them "
         "is left out.",
         by_costs("d = 2 / d = 3", measures.path_slowdown, TIME, above(1), Rule.MOST),
     ),
     6: Claim(
-        "`vns-ql` finds cheaper trees than `vns`.",
+        "Q-learning improves VNS: the trees of `vns-ql` cost less than those of `vns`.",
         f"At equal time, a test must show that `vns-ql` is more than {SAVING}% cheaper, on each kind of "
         "instance. Cases with k = n do not count, since both methods are then Algorithm 2 alone.",
         at_equal_time("vns-ql", "vns", 1 - SAVING / 100, "k < n"),
     ),
     7: Claim(
-        "`ant-q` beats `aco`.",
+        "The paths of `ant-q` cost less than those of `aco`.",
         f"At equal time, a test must show that `ant-q` is more than {SAVING}% cheaper, on each kind of "
         "instance.",
         at_equal_time("ant-q", "aco", 1 - SAVING / 100),
     ),
     8: Claim(
-        "`q-learning` is close to both ant colonies, and faster.",
+        "`q-learning` nearly matches both ant colonies, in less time.",
         f"At equal time, tests must show that `q-learning` is less than {NEAR}% dearer than `aco` and than "
         f"`ant-q`. Left to stop by itself, as in Figures 4 and 5, it must take over {SPEED_UP}% less time "
         "than each. Both must hold on each kind of instance.",
@@ -184,19 +183,19 @@ CLAIMS = {
         ),
     ),
     9: Claim(
-        "The heuristics are near-optimal on medium cases.",
+        "On medium instances the heuristics come near the optimum.",
         f"Each of the five heuristics must come within {NEAR}% of the proven optimum on most medium "
         "instances of each kind.",
         tuple(check for heuristic in measures.HEURISTICS for check in _near_optimal(heuristic)),
     ),
     10: Claim(
-        "The heuristics beat the models on large Euclidean cases, and lose on large uniform ones.",
+        "On large instances the heuristics beat the models for Euclidean costs, and lose for uniform ones.",
         "Averaged over the five heuristics, their trees must be cheaper than the tree of `mtz` on most large "
         "Euclidean instances, and dearer on most large uniform ones. As in the article, each method has its "
         "own limit. A case in which `mtz` has no tree is left out: there is no cost to compare.",
         tuple(
             Check(
-                f"heuristics / mtz, {kind}",
+                f"the heuristics / mtz, {kind}",
                 measures.against_mtz,
                 COST,
                 side,

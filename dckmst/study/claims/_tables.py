@@ -1,15 +1,15 @@
 """Findings as tables. A CSV holds plain numbers; the page shows them with their units."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
 from .._cells import DASH, Cell, Column, Row
 from .._exhibits import Table
 from ._checks import FEWEST_TO_TEST, Finding, Rule, Verdict, overall
-from ._rules import CLAIMS
-from ._words import amount, basis, expectation, plain, tally
+from ._rules import CLAIMS, Claim
+from ._words import PART_OUTCOMES, amount, answer, basis, expectation, plain, tally
 
 _MARKS = {Verdict.REPRODUCED: "best", Verdict.NOT_REPRODUCED: "failed"}
 
@@ -34,27 +34,36 @@ def verdict_table(findings: Mapping[int, Sequence[Finding]]) -> Table:
     return Table("The article's ten claims, judged on this study's runs.", pd.DataFrame(records), columns)
 
 
-def evidence_table(caption: str, findings: Sequence[Finding], outcome: Callable[[Finding], str]) -> Table:
-    """A row a check. `outcome` words the last column."""
-    data = pd.DataFrame([{**_record(finding), "outcome": outcome(finding)} for finding in findings])
+def claim_table(number: int, findings: Sequence[Finding]) -> Table:
+    columns = [
+        Column("expected", "expected"),
+        Column("as expected", lambda row: f"{row['agreeing']} of {row['instances']}"),
+    ]
+    outcomes = [PART_OUTCOMES[finding.verdict] for finding in findings]
+    return _evidence(f"The evidence on claim {number}, part by part.", findings, columns, outcomes)
+
+
+def question_table(question: Claim, findings: Sequence[Finding]) -> Table:
+    columns = [Column("instances", "instances")]
+    return _evidence(plain(question.statement), findings, columns, list(map(answer, findings)))
+
+
+def _evidence(caption: str, findings: Sequence[Finding], own: list[Column], outcomes: list[str]) -> Table:
+    """A row a finding, with the caller's `own` columns in the middle."""
     columns = [
         Column("compared", lambda row: Cell(row["compared"], detail=row["measure"]), left=True),
         Column("mean", _mean),
-        Column("expected", "expected"),
-        Column(
-            "instances", lambda row: Cell(f"{row['agreeing']} of {row['instances']}", detail="as expected")
-        ),
+        *own,
         Column("pairs", _pairs),
     ]
-    notes = ["Under each mean are the least and the greatest instance."]
+    spread = "Under a mean are the least and the greatest instance."
     if any(finding.check.rule is Rule.TEST for finding in findings):
-        columns += [
-            Column("Cohen's d", "cohens_d", form="{:.2f}".format),
-            Column("Holm's p", "holm_p", form=_p),
-        ]
-        notes = [f"Under each mean is its 95% interval. A test needs {FEWEST_TO_TEST} instances."]
+        columns.append(Column("Cohen's d", "cohens_d", form=lambda d: f"{d:.2f}".replace("-", "−")))
+        columns.append(Column("Holm's p", "holm_p", form=_p))
+        spread = f"Under a mean is its 95% interval. A test needs {FEWEST_TO_TEST} instances."
     columns.append(Column("outcome", lambda row: _verdict(row["outcome"]), left=True))
-    return Table(caption, data, columns, notes)
+    data = pd.DataFrame(map(_record, findings)).assign(outcome=outcomes)
+    return Table(caption, data, columns, [spread, "A pair is one comparison on one case."])
 
 
 def _record(finding: Finding) -> dict[str, object]:
@@ -81,8 +90,8 @@ def _record(finding: Finding) -> dict[str, object]:
 def _mean(row: Row) -> Cell:
     if math.isnan(row["mean"]):
         return DASH
-    ends = f"{amount(row['low'], row['unit'])} to {amount(row['high'], row['unit'])}"
-    return Cell(amount(row["mean"], row["unit"]), detail=ends if row["instances"] > 1 else "")
+    low, high = (amount(row[end], row["unit"]).partition(" ")[0] for end in ("low", "high"))
+    return Cell(amount(row["mean"], row["unit"]), detail=f"{low} to {high}" if low != high else "")
 
 
 def _pairs(row: Row) -> Cell:
@@ -94,5 +103,5 @@ def _p(value: float) -> str:
 
 
 def _verdict(text: str, detail: str = "") -> Cell:
-    marks = tuple(mark for verdict, mark in _MARKS.items() if verdict == text)
+    marks = tuple(mark for verdict, mark in _MARKS.items() if text in (verdict, PART_OUTCOMES[verdict]))
     return Cell(text, marks, detail)

@@ -12,6 +12,8 @@ from ._evidence import EUCLIDEAN, UNIFORM
 from ._measures import HEURISTICS
 from ._questions import OUR_METHODS
 
+PART_OUTCOMES = {Verdict.REPRODUCED: "holds", Verdict.NOT_REPRODUCED: "fails", Verdict.UNDECIDED: "open"}
+
 
 def plain(markdown: str) -> str:
     return markdown.replace("`", "")
@@ -44,7 +46,7 @@ def expectation(check: Check) -> str:
         return f"below {high}"
     if check.expected.right == math.inf:
         return f"above {low}"
-    return low if low == high else f"{low} to {high}"
+    return low if low == high else f"between {low} and {high}"
 
 
 def tally(findings: Sequence[Finding]) -> str:
@@ -89,16 +91,19 @@ def verdict_sentences(findings: Sequence[Finding]) -> Prose:
 
 def _reason(finding: Finding) -> Prose:
     check, instances = finding.check, counted(len(finding.values), "instance")
-    name = f"{check.scale.name} ({check.subject})"
+    subject, _, cases = check.subject.replace(" / ", " to ").partition(", ")
+    cases += " costs" * (cases in (UNIFORM, EUCLIDEAN))
+    name = (f"For {cases}, the" if cases else "The") + f" {check.scale.name} of {subject}"
     if finding.values.empty:
-        return say("No case gives the {}.", name)
-    mean = amount(finding.effect, check.scale.unit)
+        return say("{} cannot be measured: no case qualifies.", name)
+    mean, expected = amount(finding.effect, check.scale.unit), expectation(check)
+    if len(finding.values) == 1 and check.rule is not Rule.TEST:
+        return say("{} is {} on {}, the only instance that qualifies.", name, mean, finding.values.index[0])
     if check.rule is not Rule.TEST:
-        template = "The {} averages {}, and is {} on {} of {}."
-        return say(template, name, mean, expectation(check), finding.agreeing, instances)
-    ending = {Verdict.REPRODUCED: "shows that it is", Verdict.NOT_REPRODUCED: "shows that it is not"}
-    shown = ending.get(finding.verdict, "is too little evidence to say whether it is")
-    return say("The {} averages {} on {}, which {} {}.", name, mean, instances, shown, expectation(check))
+        return say("{} is {} on {} of {} (mean {}).", name, expected, finding.agreeing, instances, mean)
+    ending = {Verdict.REPRODUCED: "the test puts it", Verdict.NOT_REPRODUCED: "the test shows that it is not"}
+    shown = ending.get(finding.verdict, "that cannot settle whether it is")
+    return say("{} averages {} on {}; {} {}.", name, mean, instances, shown, expected)
 
 
 def comparisons(findings: Sequence[Finding]) -> Prose:
@@ -134,7 +139,7 @@ def _doubt(finding: Finding) -> str:
 
 def gap_share_of_tours(gaps: pd.DataFrame) -> Prose:
     """How each colony's gap changes when its ants stop after k vertices."""
-    sentences = []
+    sentences: list[Prose] = []
     for colony in ("aco", "ant-q"):
         both = gaps.query("k < n").reindex(columns=[colony, f"{colony} tour=k"]).dropna()
         means = both.groupby(["costs", "instance"]).mean().groupby("costs").mean()
@@ -160,9 +165,15 @@ def score(verdicts: Mapping[int, Verdict]) -> Prose:
 
 def standings(gaps: pd.DataFrame) -> Prose:
     """The mean gaps at equal time: the range of the article's heuristics, then our two methods."""
-    means = gaps.drop(columns="proved").groupby(["costs", "instance"]).mean().groupby("costs").mean()
+    means = (
+        gaps.drop(columns=["proved", "treeless"])
+        .groupby(["costs", "instance"])
+        .mean()
+        .groupby("costs")
+        .mean()
+    )
     yardstick = "the optimum" if gaps.proved.all() else "the best tree known"
-    sentences = []
+    sentences: list[Prose] = []
     for costs, row in means.iloc[::-1].iterrows():
         theirs, ours = row.reindex(list(HEURISTICS)).dropna(), row.reindex(list(OUR_METHODS)).dropna()
         if theirs.empty or ours.empty:
@@ -175,4 +186,6 @@ def standings(gaps: pd.DataFrame) -> Prose:
             else "Given equal time on {} costs, the article's heuristics average {} to {} above {what}; {}."
         )
         sentences.append(say(template, costs, best, worst, others, what=yardstick))
+    if sentences and gaps.treeless.any():
+        sentences.append(say("These means omit {} with no tree.", counted(gaps.treeless.sum(), "result")))
     return paragraph(*sentences)
