@@ -12,18 +12,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._compiled import kernel
 from .._control import Control
 from .._problem import Problem
 from ._candidates import Candidates, choose_candidates
-from ._forest import Forest, leader_of, take
+from ._clusters import best_mix
+from ._forest import Forest, take
+from ._tuning import T
 from ._spanning import spanning_forest
 
 _MEETS = 1e-9
 _ROUNDING = 1e-13
 _FIRST_PACE, _LAST_PACE = 1.0, 2e-3
 _MOMENTUM = 0.6
-_PRIZE_ROUNDS = 30
 
 
 def lower_bound(problem: Problem, control: Control, upper: float) -> float:
@@ -37,6 +37,7 @@ class _Relaxed(NamedTuple):
     value: float
     excess: np.ndarray
     """How far each vertex is above its degree bound: a subgradient."""
+    chosen: np.ndarray
     error: float
     """More than rounding can have added to the value."""
 
@@ -56,6 +57,8 @@ class Ascent:
         self._path = problem.d == 2
         self._ports = np.minimum(problem.degree, problem.n - 1)
         self._needed = problem.required | (problem.k == problem.n)
+        self._prize = 0.0
+        self.presence = np.ones(problem.n)
         self._value = self._confirm(self.spanning)
         self._trial, self._direction = self.penalty, np.zeros(problem.n)
         self._pace, self._stalled = _FIRST_PACE, 0
@@ -93,26 +96,30 @@ class Ascent:
 
     def _step(self, upper: float) -> None:
         self.steps += 1
-        value, excess, _ = self._relax(self.candidates, self._trial)
+        value, excess, chosen, _ = self._relax(self.candidates, self._trial)
+        weight = max(T.mom, 1 / self.steps)
+        self.presence += weight * (chosen - self.presence)
         if value > self._value:
-            self._value, self.penalty, self._stalled = value, self._trial, 0
-        else:
-            self._stalled += 1
-        if self._stalled >= 8:
-            self._pace, self._stalled = self._pace * 0.7, 0
+            if (excess * self._direction).sum() >= 0:
+                self._pace *= T.up
+            self._value, self.penalty = value, self._trial
+        elif self.steps > 1:
+            self._pace *= T.down
+        self._direction += weight * (excess - self._direction)
+        centre = self.penalty if T.vol else self._trial
+        direction = self._direction + T.mix * excess
         if not self._path:
-            excess[(self._trial <= 0) & (excess < 0)] = 0
-        self._direction = _MOMENTUM * self._direction + (1 - _MOMENTUM) * excess
-        room = min(upper - self._value, 0.3 * abs(self._value) or np.abs(self.candidates.cost).mean())
-        length = float(np.square(excess).sum())
-        self.converged = not (length > 1e-12 and room > 0 and self._pace > _LAST_PACE and self.steps < 3000)
+            direction[(centre <= 0) & (direction < 0)] = 0
+        if self.steps == 1:
+            self._unit = np.abs(Candidates(self.problem._costs, self.spanning).cost).mean() * T.first
+        self.converged = not (direction.any() and self._pace > T.last and self.steps < 3000)
         if not self.converged:
-            trial = self._trial + 2 * self._pace * room / length * self._direction
+            trial = centre + self._pace * self._unit * direction
             self._trial = trial if self._path else np.maximum(trial, 0)
 
     def _confirm(self, spanning: np.ndarray) -> float:
         """The true value of the best penalties, given the whole graph's spanning forest under them."""
-        value, _, error = self._relax(Candidates(self.problem._costs, spanning), self.penalty)
+        value, _, _, error = self._relax(Candidates(self.problem._costs, spanning), self.penalty)
         if math.isfinite(value):
             self.bound = max(self.bound, self._rounded(value - error))
         else:
@@ -129,7 +136,8 @@ class Ascent:
         order = order[take(Forest.empty(np.full(n, n)), candidates.edges.take(order, axis=0), n)]
         edges, height, credit = candidates.edges[order], cost[order], self._ports * penalty
         if self.problem.k < n:
-            value, used, chosen, prize = _best_mix(edges, height, credit, self._needed, self.problem.k)
+            value, used, chosen, prize = best_mix(edges, height, credit, self._needed, self.problem.k, self._prize)
+            self._prize = prize
         else:
             value = height.sum() - credit.sum() if len(edges) == n - 1 else math.inf
             used, chosen, prize = np.ones(len(edges)), np.ones(n), 0.0
@@ -139,77 +147,4 @@ class Ascent:
             value += penalty[ends].sum()
             excess[ends] += 1
         magnitude = (np.abs(height) * used).sum() + 2 * np.abs(credit).sum() + prize * self.problem.k
-        return _Relaxed(float(value), excess, _ROUNDING * float(magnitude))
-
-
-def _best_mix(
-    edges: np.ndarray, height: np.ndarray, credit: np.ndarray, needed: np.ndarray, k: int
-) -> tuple[float, np.ndarray, np.ndarray, float]:
-    """The value at the best prize, the shares of merges and vertices that mix to k vertices, and the prize."""
-    sides = _merges(edges, len(credit))
-
-    def choose(prize: float) -> tuple[float, int, np.ndarray, np.ndarray]:
-        used, chosen = _best_set(sides, height, credit + prize, needed)
-        return height[used].sum() - credit[chosen].sum(), np.count_nonzero(chosen), used, chosen
-
-    small, prize = choose(0.0), 0.0
-    if small[1] >= k:
-        return small[0], 1.0 * small[2], 1.0 * small[3], prize
-    large = choose(2 * (np.abs(height).sum() + np.abs(credit).sum()) or 1.0)
-    if large[1] < k:
-        return math.inf, 1.0 * large[2], 1.0 * large[3], prize
-    for _ in range(_PRIZE_ROUNDS):
-        prize = max((large[0] - small[0]) / (large[1] - small[1]), 0.0)
-        found = choose(prize)
-        if not small[1] < found[1] < large[1]:
-            break
-        small, large = (found, large) if found[1] < k else (small, found)
-    share = (k - small[1]) / (large[1] - small[1])
-    used, chosen = (share * large[at] + (1 - share) * small[at] for at in (2, 3))
-    return found[0] + prize * (k - found[1]), used, chosen, prize
-
-
-@kernel
-def _merges(edges: np.ndarray, n: int) -> np.ndarray:
-    """The leaders of the two clusters that each edge merges. The first leads the union."""
-    leader = np.arange(n)
-    sides = np.empty((len(edges), 2), np.int64)
-    for at in range(len(edges)):
-        a, b = leader_of(leader, edges[at, 0]), leader_of(leader, edges[at, 1])
-        a, b = min(a, b), max(a, b)
-        leader[b], sides[at, 0], sides[at, 1] = a, a, b
-    return sides
-
-
-@kernel
-def _best_set(
-    sides: np.ndarray, height: np.ndarray, prize: np.ndarray, needed: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Masks of the merges and vertices of the non-empty set with the least heights less prizes."""
-    n, m = len(prize), len(sides)
-    value, holds = np.empty(n), np.empty(n, np.int64)
-    total = 0
-    for v in range(n):
-        value[v], holds[v] = -prize[v], needed[v]
-        total += holds[v]
-    kept = np.empty((m, 2), np.bool_)
-    for at in range(m):
-        a, b = sides[at, 0], sides[at, 1]
-        both = value[a] + value[b] + height[at]
-        only_a, only_b = np.inf if holds[b] else value[a], np.inf if holds[a] else value[b]
-        value[a] = min(both, only_a, only_b)
-        kept[at, 0] = both == value[a] or only_a <= only_b
-        kept[at, 1] = both == value[a] or only_a > only_b
-        holds[a] += holds[b]
-        value[b] = np.inf
-    top, least = 0, np.inf
-    for v in range(n):
-        if holds[v] == total and value[v] < least:
-            top, least = v, value[v]
-    used, chosen = np.zeros(m, np.bool_), np.zeros(n, np.bool_)
-    chosen[top] = True
-    for at in range(m - 1, -1, -1):
-        a, b = sides[at, 0], sides[at, 1]
-        if chosen[a]:
-            chosen[a], chosen[b], used[at] = kept[at, 0], kept[at, 1], kept[at, 0] and kept[at, 1]
-    return used, chosen
+        return _Relaxed(float(value), excess, chosen, _ROUNDING * float(magnitude))

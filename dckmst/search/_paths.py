@@ -48,6 +48,9 @@ class PathSearch:
         return self._through(self._regions.first() if self.problem.k < self.problem.n else None)
 
     def fresh(self) -> Path:
+        if self.problem.k < self.problem.n and self.rng.random() < T.guided:
+            members = roomiest(self.problem, 0.2 * self.rng.random(self.problem.n) - self.ascent.presence)
+            return self._through(Tree(0.0, np.where(members, 0, OUT), members), noise=0.05)
         return self._through(self._regions.fresh() if self.problem.k < self.problem.n else None, noise=0.2)
 
     def build(self, edges: np.ndarray) -> Path:

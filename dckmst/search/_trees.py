@@ -68,6 +68,9 @@ class TreeSearch:
         self._sort(self.ascent.penalty * rng.uniform(0.7, 1.3, problem.n), T.noise * rng.random())
         if problem.k == problem.n:
             return self.build(self._edges[:0])
+        if rng.random() < T.guided:
+            rank = (self.ascent.presence < rng.random() * rng.random(problem.n) + 0.05).astype(np.int8)
+            return self._prune(self._span(self._nothing, rank, rank < 0), self._nothing)
         rank = np.full(problem.n, OUTSIDE if problem.required.any() else BARRED, dtype=np.int8)
         rank[self._ball(int(rng.integers(problem.n)), int(problem.k * rng.uniform(1.1, 2.5)), 99)] = INSIDE
         tree = self._prune(self._span(self._nothing, rank, rank < 0), self._nothing)
