@@ -163,8 +163,8 @@ class Plan:
         label = ", ".join(f"{key}={value}" for key, value in variant.items())
         for seed in settings.seeds:
             yield Run(
-                case.instance, case.family, case.k, case.d, name, method.revision, given, parameters, defaults,
-                label, seed, settings.time_limit,
+                case.instance, case.family, case.k, case.d, name, method.revision, given, parameters,
+                defaults, label, seed, settings.time_limit,
             )  # fmt: skip
 
     def _random_instances(self) -> Sequence[str]:

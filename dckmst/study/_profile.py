@@ -11,6 +11,7 @@ from typing import Any
 
 from .._errors import InputError, did_you_mean
 from .._problem import whole_number
+from ..models._job import SOLVERS
 
 _FOLDER = Path(__file__).parent / "profiles"
 BUILT_IN = {name: _FOLDER / f"{name}.toml" for name in ("quick", "standard", "article")}
@@ -183,6 +184,13 @@ def _text(what: str, value: Any) -> str:
     return str(value)
 
 
+def _solver(what: str, value: Any) -> str:
+    if (name := _text(what, value).lower()) not in SOLVERS:
+        hint = did_you_mean(name, SOLVERS) or f" (choose from {', '.join(SOLVERS)})"
+        raise InputError(f"there is no solver {value!r}{hint}")
+    return name
+
+
 def _number(value: Any) -> Any:
     """The number that a text spells, as the items of papermill's `-p k 10,20` do; else the value itself."""
     for kind in (int, float) if isinstance(value, str) else ():
@@ -238,7 +246,7 @@ _IDLE: dict[str, Check] = {"idle_seconds": _positive, "idle_iterations": _whole(
 _CHANGES = _GRID | _LIMIT | {"seed": _SEEDED["seeds"]}
 _SECTIONS: dict[str, dict[str, Check]] = {
     "optima": _LIMIT,
-    "models": _LIMIT | {"uniform_time_limit": _positive, "solver": _text},
+    "models": _LIMIT | {"uniform_time_limit": _positive, "solver": _solver},
     "heuristics": _SEEDED | _IDLE,
     "averages": _SEEDED
     | {"n": _whole(2), "count": _whole(0), "k": _GRID["k"], "instances": _GRID["instances"]},

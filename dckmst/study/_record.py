@@ -5,6 +5,7 @@ import json
 import math
 import platform
 import re
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import metadata
@@ -169,9 +170,12 @@ def plain(value: Any) -> Any:
 
 
 def without_paths(text: str) -> str:
-    """Cut each absolute path down to its last name."""
-    text = text.replace(str(Path.home()), "/home") if len(Path.home().parts) > 1 else text
-    return re.sub(r"(?<![\w.)/])(?:[A-Za-z]:\\|~?/)(?:[^\s/\\'\"]+[/\\])+", "", text)
+    """Cut each absolute path down to its last name. Spaces are part of a path in quotes or a known folder."""
+    for folder in sorted({str(Path.home()), *sys.path}, key=len, reverse=True):
+        text = text.replace(folder, folder.replace(" ", "_")) if Path(folder).is_absolute() else text
+    root = r"(?:[A-Za-z]:\\|~?/)"
+    quoted = rf"""(?<=['"]){root}[^'"]*[/\\](?=[^'"]*['"])"""
+    return re.sub(rf"""{quoted}|(?<![\w.)/]){root}(?:[^\s/\\'"]+[/\\])+""", "", text)
 
 
 def _short(name: str, value: Any) -> Any:
