@@ -14,6 +14,7 @@ from ._tours import (
     Tours,
     TourSearch,
     any_unvisited,
+    choices,
     following,
     keep_cheapest_run,
     length_of,
@@ -69,7 +70,7 @@ def begin(
     tours, rng = plan_tours(problem, ants, tour), np.random.default_rng(seed)
     upper = np.triu(rng.random(tours.costs.shape), 1)
     colony = Colony(upper + upper.T, visibility(tours.lengths, number("beta", beta)), upper, *rates)
-    return TourSearch(tours, rng, _advance, colony)
+    return TourSearch(tours, rng, _advance, colony, choices(tours) + upper.size)
 
 
 @kernel

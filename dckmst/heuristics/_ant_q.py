@@ -14,6 +14,7 @@ from ._tours import (
     Tours,
     TourSearch,
     any_unvisited,
+    choices,
     following,
     keep_cheapest_run,
     length_of,
@@ -68,7 +69,7 @@ def begin(
     colony = Colony(
         aq, visibility(tours.lengths, power), earned, *rates, number("reward", reward, zero=False)
     )
-    return TourSearch(tours, np.random.default_rng(seed), _advance, colony)
+    return TourSearch(tours, np.random.default_rng(seed), _advance, colony, 2 * choices(tours))
 
 
 @kernel

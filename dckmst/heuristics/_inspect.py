@@ -11,7 +11,7 @@ from .._errors import InputError
 from .._methods import find_method
 from .._problem import Problem, pose
 from ..readers._load import load
-from ._penalty_kruskal import ROUNDS, THETA, choose_members, load_weights, penalty_round, prepare, true_cost
+from ._penalty_kruskal import ROUNDS, THETA, choose_members, penalty_round, prepare, true_cost
 from ._search import Search, cost_of
 
 _TABLES = {"vns-ql": "table", "aco": "pheromone", "ant-q": "aq", "q-learning": "table"}
@@ -41,7 +41,6 @@ def penalty_rounds(
     """Algorithm 2's tree in each round."""
     tree = prepare(_pose("penalty-kruskal", instance, k, d), theta, rounds)
     choose_members(tree)
-    load_weights(tree)
     history, finished = [], False
     while not finished:
         finished = penalty_round(tree)
@@ -76,7 +75,7 @@ def iterate(search: Search, iterations: int) -> None:
     search.start(Control())
     done = 1
     while done < iterations and not search.settled:
-        done += search.advance(iterations, iterations - done)[0]
+        done += search.advance(iterations, iterations - done)[1]
 
 
 def _pose(method: str, instance: Any, k: int | None, d: int) -> Problem:

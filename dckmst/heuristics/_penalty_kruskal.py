@@ -8,10 +8,11 @@ from .._compiled import kernel
 from .._control import Control
 from .._problem import Outcome, Problem
 from ._parameters import DEFAULTS, count, number
-from ._search import BATCH_WORK, steps_in
+from ._search import BATCH_WORK, LEAST_WORK, steps_in
 
 THETA: float = DEFAULTS["vns"]["theta"]
-ROUNDS: int = DEFAULTS["vns"]["rounds"]
+ROUNDS = 100
+_FAR = np.iinfo(np.int64).max
 
 
 class Penalties(NamedTuple):
@@ -28,7 +29,7 @@ class Penalties(NamedTuple):
     edges: np.ndarray
     """The last round's tree."""
     rounds: np.ndarray
-    """Its one item is the number of rounds so far."""
+    """Its one item is the number of rounds so far. Set it to 0 to start afresh."""
 
 
 def penalty_kruskal(
@@ -46,20 +47,20 @@ def prepare(problem: Problem, theta: float, rounds: int) -> Penalties:
     theta, rounds = number("theta", theta, 1, zero=False), count("rounds", rounds, 1, 10**9)
     costs, k = np.array(problem.instance.matrix(), order="C"), problem.k
     return Penalties(
-        costs, max(-float(costs.min()), 0.0), int(problem.degree[0]), theta, rounds,
+        costs, max(0.0, -float(costs.min())), int(problem.degree[0]), theta, rounds,
         np.arange(k), np.empty((k, k)), np.empty((k - 1, 2), np.int64), np.zeros(1, np.int64),
     )  # fmt: skip
 
 
 def choose_members(tree: Penalties) -> None:
     if len(tree.members) < len(tree.costs):
-        _prim(tree.costs, int(tree.costs.argmin()) // len(tree.costs), tree.edges)
+        _prim(tree.costs + tree.shift, int(tree.costs.argmin()) // len(tree.costs), tree.edges)
         tree.members[:] = np.unique(tree.edges)
 
 
 def settle(tree: Penalties, control: Control) -> bool:
     """Run Algorithm 2 on `tree.members`. False if it had to be cut short, which also leaves a valid tree."""
-    load_weights(tree)
+    tree.rounds[0] = 0
     while not _some_rounds(tree, steps_in(BATCH_WORK, round_work(tree))):
         if control.expired():
             _degree_aware_kruskal(tree.weights, tree.d, tree.edges)
@@ -68,7 +69,7 @@ def settle(tree: Penalties, control: Control) -> bool:
 
 
 def round_work(tree: Penalties) -> int:
-    return tree.weights.size // 2
+    return max(tree.weights.size, LEAST_WORK)
 
 
 @kernel
@@ -80,19 +81,19 @@ def _some_rounds(tree: Penalties, rounds: int) -> bool:
 
 
 @kernel
-def load_weights(tree: Penalties) -> None:
-    """Start afresh on the present members."""
+def _load_weights(tree: Penalties) -> None:
     members, costs, weights = tree.members, tree.costs, tree.weights
     for i in range(len(members)):
         for j in range(len(members)):
             weights[i, j] = costs[np.uint64(members[i]), np.uint64(members[j])] + tree.shift
-    tree.rounds[0] = 0
 
 
 @kernel
 def penalty_round(tree: Penalties) -> bool:
     """Take the MST, and raise the weights where it is at fault. True once `tree.edges` meets the bound."""
     weights, edges = tree.weights, tree.edges
+    if tree.rounds[0] == 0:
+        _load_weights(tree)
     _prim(weights, 0, edges)
     tree.rounds[0] += 1
     degree = np.zeros(len(weights), np.int64)
@@ -126,24 +127,26 @@ def true_cost(tree: Penalties) -> float:
 
 @kernel
 def _prim(weights: np.ndarray, last: int, edges: np.ndarray) -> None:
-    """Fill `edges` with the first edges of the MST. On a full matrix this is far faster than sorting them."""
-    left = len(weights) - 1
-    outside = np.empty(left, np.uint64)
-    for i in range(left):
-        outside[i] = i if i < last else i + 1
-    distance = np.full(left, np.inf)
-    nearest = np.full(left, last)
+    """Fill `edges` with the first edges of the MST. On a full matrix this is far faster than sorting them.
+
+    Weights are compared by their bits, which keeps their order as none is negative, and lets the inner loops
+    compile to vector instructions. A vertex in the tree has the distance -1: least if signed, most if not.
+    """
+    size, bits = len(weights), weights.view(np.int64)
+    distance, nearest = np.full(size, _FAR), np.full(size, last)
     for edge in range(len(edges)):
-        at, least = 0, np.inf
-        for i in range(left):
-            weight = weights[last, outside[i]]
-            if weight < distance[i]:
-                distance[i], nearest[i] = weight, last
-            if distance[i] < least:
-                at, least = i, distance[i]
-        last, left = np.int64(outside[at]), left - 1  # type: ignore[assignment]
-        edges[edge, 0], edges[edge, 1] = nearest[at], last
-        outside[at], distance[at], nearest[at] = outside[left], distance[left], nearest[left]
+        distance[last], least = -1, np.uint64(_FAR)
+        for v in range(size):
+            weight, known = bits[last, v], distance[v]
+            if weight < known:
+                nearest[v] = last
+            distance[v] = known = min(weight, known)
+            least = min(least, np.uint64(known))
+        closest = none = np.uint32(size)
+        for v in range(size):
+            closest = min(closest, np.uint32(v) if distance[v] == np.int64(least) else none)
+        last = int(closest)
+        edges[edge, 0], edges[edge, 1] = nearest[last], last
 
 
 @kernel

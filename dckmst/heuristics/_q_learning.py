@@ -10,7 +10,7 @@ from .._problem import Outcome, Problem
 from ._parameters import DEFAULTS, number
 from ._search import learn, run
 from ._stopping import IdleCount
-from ._tours import Tours, TourSearch, any_unvisited, keep_cheapest_run, plan_tours, visit
+from ._tours import Tours, TourSearch, any_unvisited, choices, keep_cheapest_run, plan_tours, visit
 
 _DEFAULT = DEFAULTS["q-learning"]
 
@@ -38,7 +38,8 @@ def q_learning(
 def begin(problem: Problem, seed: int, alpha: float, gamma: float, epsilon: float) -> TourSearch:
     rates = number("alpha", alpha, 1), number("gamma", gamma, 1), number("epsilon", epsilon, 1)
     tours = plan_tours(problem, ants=1, tour="all")
-    return TourSearch(tours, np.random.default_rng(seed), _advance, Agent(np.zeros_like(tours.costs), *rates))
+    agent = Agent(np.zeros_like(tours.costs), *rates)
+    return TourSearch(tours, np.random.default_rng(seed), _advance, agent, choices(tours))
 
 
 @kernel

@@ -1,7 +1,6 @@
 """The loop around the kernels of Algorithms 3-7: batches, stopping rules and the trace of improvements."""
 
 import math
-from collections.abc import Callable
 from typing import Any, Protocol
 
 import numpy as np
@@ -13,6 +12,12 @@ from ._stopping import IdleCount, stopping_rules
 
 BATCH_WORK = 5_000_000
 """A kernel reads about this many matrix entries between looks at the clock. No answer depends on it."""
+LEAST_WORK = 1_000
+"""What a step counts as however little it reads."""
+
+
+Progress = tuple[int, int, bool]
+"""The steps taken, the iterations finished, and whether the last of them improved the tree."""
 
 
 class Search(Protocol):
@@ -21,7 +26,7 @@ class Search(Protocol):
     costs: np.ndarray
     state: Any
     step_work: int
-    """The matrix entries that a step reads."""
+    """The matrix entries that a step scans."""
     iteration_work: int
     """The same for an iteration, roughly."""
     settled: bool
@@ -30,15 +35,11 @@ class Search(Protocol):
     def start(self, control: Control) -> None:
         """The first iteration, which leaves a tree however little time there is."""
 
-    def advance(self, steps: int, iterations: int) -> tuple[int, bool]:
-        """Go on to an improvement or either limit: the iterations finished, and if the last improved."""
+    def advance(self, steps: int, iterations: int) -> Progress:
+        """Go on until an improvement or either limit."""
 
     def edges(self) -> np.ndarray:
         """The best tree so far."""
-
-
-Advance = Callable[..., tuple[int, bool]]
-"""The kernel behind `Search.advance`."""
 
 
 def run(search: Search, control: Control, idle_seconds: float | None, idle_iterations: IdleCount) -> Outcome:
@@ -56,7 +57,7 @@ def run(search: Search, control: Control, idle_seconds: float | None, idle_itera
         left = 0 if search.settled else min([batch, *(rule.iterations_left(*idle) for rule in rules)])
         if left == 0 or control.expired():
             break
-        finished, improved = search.advance(batch, int(left))
+        _, finished, improved = search.advance(batch, int(left))
         iterations += finished
     timed_out = control.expired() and not control.interrupted
     stats = {"first_cost": trace[0][2], "iterations": iterations, "trace": trace, "timed_out": timed_out}
@@ -64,7 +65,7 @@ def run(search: Search, control: Control, idle_seconds: float | None, idle_itera
 
 
 def steps_in(work: int, step_work: int) -> int:
-    return max(work // max(step_work, 500), 1)
+    return max(work // step_work, 1)
 
 
 def cost_of(costs: np.ndarray, edges: np.ndarray) -> float:

@@ -1,5 +1,6 @@
 """What Algorithms 3 and 4 share: swap some members of the best vertex set, and score it with Algorithm 2."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,12 +8,13 @@ import numpy as np
 from .._compiled import kernel
 from .._control import Control
 from .._problem import Problem
-from ._penalty_kruskal import Penalties, load_weights, penalty_round, prepare, round_work, settle, true_cost
-from ._search import Advance, below, is_better
+from ._penalty_kruskal import Penalties, penalty_round, prepare, round_work, settle, true_cost
+from ._search import Progress, below, is_better
 
 MOST_SWAPS = 10
 UNFINISHED, WORSE, BETTER = range(3)
-_USUAL_ROUNDS = 10
+_USUAL_ROUNDS = 5
+"""For d > 2. With d = 2, Algorithm 2 seldom ends before its last round."""
 
 
 class Sets(NamedTuple):
@@ -29,11 +31,19 @@ class Sets(NamedTuple):
 class SetSearch:
     """A Search whose step is one round of Algorithm 2."""
 
-    def __init__(self, problem: Problem, seed: int, theta: float, rounds: int, advance: Advance, state: Any):
+    def __init__(
+        self,
+        problem: Problem,
+        seed: int,
+        theta: float,
+        rounds: int,
+        advance: Callable[..., Progress],
+        state: Any,
+    ):
         trial = prepare(problem, theta, rounds)
         self.costs, self.state, self._advance = trial.costs, state, advance
         self.step_work = round_work(trial)
-        self.iteration_work = self.step_work * min(_USUAL_ROUNDS, trial.most_rounds)
+        self.iteration_work = self.step_work * (_USUAL_ROUNDS if trial.d > 2 else trial.most_rounds)
         self.settled = problem.k == problem.n
         self._rng = np.random.default_rng(seed)
         best = np.arange(problem.n) if self.settled else self._rng.permutation(problem.n)
@@ -45,7 +55,7 @@ class SetSearch:
         settle(trial, control)
         sets.best_edges[:], sets.best_cost[0], trial.rounds[0] = trial.edges, true_cost(trial), 0
 
-    def advance(self, steps: int, iterations: int) -> tuple[int, bool]:
+    def advance(self, steps: int, iterations: int) -> Progress:
         return self._advance(self.state, self._sets, self._rng, steps, iterations)
 
     def edges(self) -> np.ndarray:
@@ -58,7 +68,6 @@ def try_swaps(sets: Sets, swaps: int, rng: np.random.Generator) -> int:
     trial = sets.trial
     if trial.rounds[0] == 0:
         _shake(sets, swaps, rng)
-        load_weights(trial)
     if not penalty_round(trial):
         return UNFINISHED
     trial.rounds[0] = 0

@@ -3,6 +3,7 @@
 A tour is a row of all n vertices. While it is built, the visited ones come first and the unvisited follow.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from .._compiled import inline, kernel
 from .._control import Control
 from .._problem import Problem
 from ._parameters import choice, count
-from ._search import Advance, below, is_better
+from ._search import LEAST_WORK, Progress, below, is_better
 
 _MOST_ANTS = 10_000
 
@@ -46,22 +47,35 @@ def positive_lengths(costs: np.ndarray) -> np.ndarray:
     return np.maximum(lengths / lengths[np.isfinite(lengths)].mean(), 1e-100)
 
 
+def choices(tours: Tours) -> int:
+    """The unvisited vertices that all ants have before them, summed over the stops of an iteration."""
+    ants, n = tours.order.shape
+    return ants * tours.stops * (2 * n - tours.stops) // 2
+
+
 class TourSearch:
     """A Search whose step is an iteration."""
 
     settled = False
 
-    def __init__(self, tours: Tours, rng: np.random.Generator, advance: Advance, state: Any):
+    def __init__(
+        self,
+        tours: Tours,
+        rng: np.random.Generator,
+        advance: Callable[..., tuple[int, bool]],
+        state: Any,
+        work: int,
+    ):
         self.costs, self.state = tours.costs, state
         self._tours, self._rng, self._advance = tours, rng, advance
-        ants, n = tours.order.shape
-        self.step_work = self.iteration_work = ants * tours.stops * (2 * n - tours.stops) // 2
+        self.step_work = self.iteration_work = max(work, LEAST_WORK)
 
     def start(self, control: Control) -> None:
         self.advance(1, 1)
 
-    def advance(self, steps: int, iterations: int) -> tuple[int, bool]:
-        return self._advance(self.state, self._tours, self._rng, min(steps, iterations))
+    def advance(self, steps: int, iterations: int) -> Progress:
+        finished, improved = self._advance(self.state, self._tours, self._rng, min(steps, iterations))
+        return finished, finished, improved
 
     def edges(self) -> np.ndarray:
         path = self._tours.best_path.astype(np.int64)

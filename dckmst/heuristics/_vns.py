@@ -9,7 +9,7 @@ from .._control import Control
 from .._problem import Outcome, Problem
 from ._parameters import choice
 from ._penalty_kruskal import ROUNDS, THETA
-from ._search import below, run
+from ._search import Progress, below, run
 from ._stopping import IdleCount
 from ._swaps import BETTER, MOST_SWAPS, UNFINISHED, Sets, SetSearch, try_swaps
 
@@ -46,16 +46,16 @@ def begin(problem: Problem, seed: int, theta: float, rounds: int, swaps: str) ->
 @kernel
 def _advance(
     schedule: Schedule, sets: Sets, rng: np.random.Generator, steps: int, iterations: int
-) -> tuple[int, bool]:
+) -> Progress:
     finished = 0
-    for _ in range(steps):
+    for step in range(steps):
         verdict = try_swaps(sets, schedule.swaps[0], rng)
         if verdict != UNFINISHED:
             reschedule(schedule, verdict == BETTER, rng)
             finished += 1
             if verdict == BETTER or finished == iterations:
-                return finished, verdict == BETTER
-    return finished, False
+                return step + 1, finished, verdict == BETTER
+    return steps, finished, False
 
 
 @kernel

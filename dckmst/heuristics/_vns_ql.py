@@ -9,7 +9,7 @@ from .._control import Control
 from .._problem import Outcome, Problem
 from ._parameters import DEFAULTS, number
 from ._penalty_kruskal import ROUNDS, THETA
-from ._search import below, learn, run
+from ._search import Progress, below, learn, run
 from ._stopping import IdleCount
 from ._swaps import BETTER, MOST_SWAPS, UNFINISHED, Sets, SetSearch, try_swaps
 
@@ -53,18 +53,16 @@ def begin(
 
 
 @kernel
-def _advance(
-    agent: Agent, sets: Sets, rng: np.random.Generator, steps: int, iterations: int
-) -> tuple[int, bool]:
+def _advance(agent: Agent, sets: Sets, rng: np.random.Generator, steps: int, iterations: int) -> Progress:
     finished = 0
-    for _ in range(steps):
+    for step in range(steps):
         verdict = try_swaps(sets, agent.move[1] + 1, rng)
         if verdict != UNFINISHED:
             learn_and_choose(agent, verdict == BETTER, rng)
             finished += 1
             if verdict == BETTER or finished == iterations:
-                return finished, verdict == BETTER
-    return finished, False
+                return step + 1, finished, verdict == BETTER
+    return steps, finished, False
 
 
 @kernel
