@@ -134,7 +134,7 @@ def _shown(cases: list[_Case], progress: bool | None) -> Iterator[_Case]:
     from tqdm import tqdm
 
     shown = watched() if progress is None else progress
-    yield from tqdm(cases, "sweep", unit="solve", leave=False, delay=1, disable=not shown)
+    yield from tqdm(cases, "sweep", unit="solve", delay=1, disable=not shown)
 
 
 def _attempt(instance: Instance, k: int, d: int | None, required: list, method: str, options: dict) -> Result:

@@ -112,7 +112,7 @@ def test_the_notebook_in_a_browser(page, lab, tmp_path):  # noqa: F811
     page.goto(lab)
     page.get_by_text("| Idle").wait_for()
     page.get_by_role("menuitem", name="Run", exact=True).click()
-    page.get_by_role("menuitem", name="Run All Cells", exact=True).click()
+    page.get_by_text("Run All Cells", exact=True).click()
     shows("towns")
     page.get_by_alt_text("Cost against k").wait_for()
     page.screenshot(path=tmp_path / "explorer.png")

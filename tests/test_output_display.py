@@ -1,19 +1,22 @@
 """Summaries and pictures."""
 
 from dataclasses import replace
+from pathlib import Path
 
+import nbformat
 import networkx as nx
 import numpy as np
 import pytest
 from by_hand import AWKWARD, sites, solved
 from matplotlib import rcParams
 from matplotlib.figure import Figure
+from nbclient import NotebookClient
 from scipy.spatial.distance import pdist
 
 import dckmst
 from dckmst.output._layout import tree_positions
 from dckmst.output._plot import draw, positions
-from dckmst.output._text import number, percent
+from dckmst.output._text import column, number, percent
 
 
 def axes():
@@ -49,6 +52,8 @@ def test_the_summary_stays_short_and_says_why_there_is_no_tree():
 def test_numbers_lose_no_digit_that_matters():
     values = [1620.0, 0.4272524871, 12345678901.4, 1e-12, -2.5, None]
     assert list(map(number, values)) == ["1620", "0.427252487", "12345678901", "1e-12", "-2.5", "-"]
+    assert column([173.2, 0.51234, None]) == ["173.200", "0.512", "-"]
+    assert column([1e9 + 0.5, 0.51234]) == ["1000000000.500", "0.512"]
     assert list(map(percent, [0, 1e-9, 0.0123])) == ["0%", "<0.01%", "1.23%"]
 
 
@@ -69,6 +74,16 @@ def test_the_picture_shows_the_tree_and_leaves_the_users_settings():
     assert dots(ax) == {"in the tree": 1, "required": 2, "left out": 2}
     assert sorted(text.get_text() for text in ax.texts) == list("abcde")
     assert dict(rcParams) == before
+
+
+def test_every_plot_in_a_notebook_is_shown_and_not_only_the_first(monkeypatch):
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    cells = ["from by_hand import *\nresult = solved(sites('abc'))\nresult.plot();", "result.plot();"]
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(cell) for cell in cells])
+    client = NotebookClient(notebook, kernel_name="python3")
+    client.create_kernel_manager().kernel_spec_manager.kernel_dirs = []  # Leaves this interpreter's kernel.
+    client.execute(cwd=Path(__file__).parent, cleanup_kc=True)
+    assert [str(cell.outputs).count("image/png") for cell in notebook.cells] == [1, 1]
 
 
 def test_a_map_has_true_proportions_across_the_date_line():

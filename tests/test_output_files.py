@@ -65,6 +65,12 @@ def test_a_saved_tree_loads_as_an_instance_with_the_same_cost(tmp_path, kind):
     assert (len(costs), math.fsum(costs)) == (5, pytest.approx(result.cost, rel=1e-14))
 
 
+@pytest.mark.parametrize("kind", ["csv", "tsv", "xlsx", "graphml"])
+def test_names_come_back_as_typed(tmp_path, kind):
+    names = [name for name in AWKWARD if name.isprintable()] + ["'=2", "'s-Hertogenbosch", "-x", "NA"]
+    assert set(dckmst.load(solved(sites(names)).save(tmp_path / f"tree.{kind}")).labels) == set(names)
+
+
 def test_to_networkx_has_labels_weights_and_places():
     graph = solved(sites([(0, 1), "b", 7, "out"]), 3, 2).to_networkx()
     assert list(graph.edges(data="weight")) == [((0, 1), "b", 1), ("b", 7, 3)]

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from .._errors import InputError
-from ._style import GREY, MARKERS, PALETTE, styled
+from ._style import GREY, MARKERS, PALETTE, new_axes, styled
 from ._sweeps import heading, rows
 
 if TYPE_CHECKING:
@@ -21,11 +21,8 @@ _MEASURES = {"cost": "cost", "marginal_cost": "cost of one more vertex", "saving
 def plot_sweep(sweep: "Sweep", ax: Axes | None, column: str) -> Axes:
     if column not in _MEASURES:
         raise InputError(f"A sweep plots {', '.join(map(repr, _MEASURES))}, not {column!r}.")
+    ax = ax or new_axes()
     with styled():
-        if ax is None:
-            import matplotlib.pyplot as plt
-
-            ax = plt.figure().add_subplot()
         _curves(sweep, ax, column)
         _explain(sweep, ax)
     return ax

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from .._instance import Instance
 from ._captions import write_names
 from ._layout import positions, surroundings, tree_positions
-from ._style import BLUE, GREY, VERMILION, styled
+from ._style import BLUE, GREY, VERMILION, new_axes, styled
 from ._summary import title
 from ._text import shortened
 from ._tree import numbered_edges, numbered_vertices
@@ -34,11 +34,8 @@ def plot_result(result: "Result", ax: Axes | None = None, names: bool | None = N
         at = positions(instance)
         shown = surroundings(at, vertices)
     required = [instance.index(label) for label in (*instance.required, *result.required)]
+    ax = ax or new_axes(_size(instance))
     with styled():
-        if ax is None:
-            import matplotlib.pyplot as plt
-
-            ax = plt.figure(figsize=_size(instance)).add_subplot()
         draw(instance, edges, ax, at=at, shown=shown, vertices=vertices, marked=required, names=names)
         ax.set_title(title(result), parse_math=False)
         _legend(ax, None if shown is None else f"a detail: {shown.sum():,} of {instance.n:,} vertices")

@@ -6,8 +6,8 @@ from contextlib import AbstractContextManager
 from functools import cache
 from typing import Any
 
-import matplotlib
-from matplotlib import font_manager
+from matplotlib import font_manager, style
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 
@@ -73,7 +73,17 @@ _UNDATED: dict[str, dict] = {"png": {}, "svg": {"Date": None}, "pdf": {"Creation
 def styled() -> AbstractContextManager[None]:
     """Figures made and saved inside this context have the style. The user's own settings come back after."""
     settings: dict[Any, Any] = {**_SETTINGS, "font.family": _fonts()}
-    return matplotlib.rc_context(settings)
+    return style.context(settings, after_reset=True)
+
+
+def new_axes(size: tuple[float, float] | None = None) -> Axes:
+    """Axes that pyplot will show. Call it outside `styled()`: a first figure sets up a notebook's display,
+    which the end of the context would undo."""
+    import matplotlib.pyplot as plt
+
+    figure = plt.figure(figsize=size or _SETTINGS["figure.figsize"], layout="constrained", facecolor="white")
+    with styled():
+        return figure.add_subplot()
 
 
 def method_colour(name: str) -> str:

@@ -8,7 +8,7 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from .._instance import Instance
-from ._text import counted, number, percent, printable, shortened
+from ._text import column, counted, number, percent, printable, shortened
 from ._tree import links
 
 if TYPE_CHECKING:
@@ -30,8 +30,11 @@ def summary(result: "Result") -> str:
     if len(result.edges) > _LISTED_UP_TO:
         lines.append("Save the links with -o tree.csv or result.save('tree.csv').")
     elif result.edges:
-        rows = [(shortened(u, 30), shortened(v, 30), number(cost, 6)) for u, v, cost in links(result)]
-        left, right, last = (max(map(len, column)) for column in zip(*rows, strict=True))
+        costs = column([cost for *_, cost in links(result)])
+        rows = [
+            (shortened(u, 30), shortened(v, 30), c) for (u, v), c in zip(result.edges, costs, strict=True)
+        ]
+        left, right, last = (max(map(len, cells)) for cells in zip(*rows, strict=True))
         lines += ["", *(f"  {u:>{left}} - {v:<{right}}  {cost:>{last}}" for u, v, cost in rows)]
     return "\n".join(lines)
 
@@ -39,12 +42,14 @@ def summary(result: "Result") -> str:
 def summary_html(result: "Result") -> str:
     from ._plot import result_figure
 
-    cell = 'style="text-align:left"'
+    cell = 'style="text-align:left;vertical-align:top;padding:2px 8px;line-height:1.4"'
     rows = (
         f"<tr><th {cell}>{name}</th><td {cell}>{html.escape(text)}</td></tr>" for name, text in _facts(result)
     )
     picture = image(result_figure(result), title(result)) if result.vertices else ""
-    return panel(question(result), f"<table>{''.join(rows)}</table>{picture}")
+    facts = f'<table style="max-width:20em;margin:0">{"".join(rows)}</table>'
+    side_by_side = "display:flex;flex-wrap:wrap;align-items:flex-start;gap:1em"
+    return panel(question(result), f'<div style="{side_by_side}">{facts}{picture}</div>')
 
 
 def panel(heading: str, body: str) -> str:
@@ -55,8 +60,8 @@ def panel(heading: str, body: str) -> str:
 def image(figure: "Figure", description: str) -> str:
     from ._style import render
 
-    data = base64.b64encode(render(figure, "png", dpi=100)).decode()
-    return f'<img alt="{html.escape(description)}" style="max-width:100%" src="data:image/png;base64,{data}">'
+    source = "data:image/png;base64," + base64.b64encode(render(figure, "png", dpi=130)).decode()
+    return f'<img alt="{html.escape(description)}" style="width:580px;max-width:100%" src="{source}">'
 
 
 def question(result: "Result") -> str:

@@ -1,6 +1,7 @@
 """A sweep as rows, in words and in files."""
 
 import html
+import math
 import os
 from itertools import pairwise
 from pathlib import Path
@@ -11,7 +12,7 @@ from ._json import VERSION, json_text, tree_fields
 from ._sheets import SHEETS
 from ._summary import described, image, panel
 from ._target import PICTURES, Target
-from ._text import counted, number, percent, printable
+from ._text import column, counted, percent, printable
 
 if TYPE_CHECKING:
     from .._sweep import Sweep
@@ -35,11 +36,16 @@ def rows(sweep: "Sweep") -> list[dict[str, Any]]:
         row = {name: getattr(result, name, None) for name in COLUMNS}
         k, d = result.k, result.d
         if result.cost is not None and k in smaller and (smaller[k], d) in cost:
-            row["marginal_cost"] = (result.cost - cost[smaller[k], d]) / (k - smaller[k])
+            row["marginal_cost"] = _difference(result.cost, cost[smaller[k], d]) / (k - smaller[k])
         if result.cost is not None and d in tighter and (k, tighter[d]) in cost:
-            row["saving"] = cost[k, tighter[d]] - result.cost
+            row["saving"] = _difference(cost[k, tighter[d]], result.cost)
         table.append(row)
     return table
+
+
+def _difference(a: float, b: float) -> float:
+    """Two trees of one cost can differ by rounding."""
+    return 0.0 if math.isclose(a, b, rel_tol=1e-14) else a - b
 
 
 def heading(sweep: "Sweep") -> str:
@@ -49,7 +55,7 @@ def heading(sweep: "Sweep") -> str:
 
 def summary(sweep: "Sweep") -> str:
     cells = _cells(sweep)
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    widths = [max(map(len, texts)) for texts in zip(*cells, strict=True)]
     lines = ["  " + "  ".join(map(str.rjust, row, widths)) for row in cells]
     return "\n".join([heading(sweep), *lines, *_remarks(sweep)])
 
@@ -64,22 +70,18 @@ def summary_html(sweep: "Sweep") -> str:
     return panel(heading(sweep), image(sweep_figure(sweep), "Cost against k") + table + remarks)
 
 
-def _cells(sweep: "Sweep") -> list[list[str]]:
-    cells = [["k", "d", "status", "cost", "gap", "marginal cost", "saving"]]
-    for row in rows(sweep):
-        cost, marginal, saving = (number(row[name], 6) for name in ("cost", "marginal_cost", "saving"))
-        cells.append(
-            [
-                str(row["k"]),
-                str(row["d"] or "none"),
-                row["status"],
-                cost,
-                percent(row["gap"]),
-                marginal,
-                saving,
-            ]
-        )
-    return cells
+def _cells(sweep: "Sweep") -> list[tuple[str, ...]]:
+    table = rows(sweep)
+    columns = {
+        "k": [str(row["k"]) for row in table],
+        "d": [str(row["d"] or "none") for row in table],
+        "status": [row["status"] for row in table],
+        "cost": column([row["cost"] for row in table]),
+        "gap": [percent(row["gap"]) for row in table],
+        "marginal cost": column([row["marginal_cost"] for row in table]),
+        "saving": column([row["saving"] for row in table]),
+    }
+    return [tuple(columns), *zip(*columns.values(), strict=True)]
 
 
 def _remarks(sweep: "Sweep") -> list[str]:

@@ -1,12 +1,14 @@
 """Users' names and numbers as text that stays text: in terminals, XML and spreadsheets."""
 
+import math
 import re
 from collections.abc import Hashable, Sequence
 
 _UNPRINTABLE = re.compile(
     "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )  # Controls, line and direction marks, and what UTF-8 or XML cannot hold.
-_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
+_FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
+"""Also what looks guarded already, so that a reader can always take one apostrophe off."""
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?([eE][+-]?\d+)?")
 
 
@@ -45,6 +47,15 @@ def number(value: float | None, digits: int = 9) -> str:
     if abs(value) < 1e15 and (value % 1 == 0 or abs(value) >= 10**digits):
         return str(round(value))
     return f"{value:.{digits}g}"
+
+
+def column(values: Sequence[float | None]) -> list[str]:
+    """Costs with one number of decimals: six digits of the largest, and at least three of the smallest."""
+    sizes = [abs(value) for value in values if value]
+    if all(size % 1 == 0 for size in sizes) or not 1e-6 < min(sizes) <= max(sizes) < 1e15:
+        return [number(value, 6) for value in values]
+    decimals = max(5 - math.floor(math.log10(max(sizes))), 2 - math.floor(math.log10(min(sizes))), 0)
+    return ["-" if value is None else f"{value:.{decimals}f}" for value in values]
 
 
 def percent(fraction: float | None) -> str:
