@@ -21,7 +21,7 @@ from ._options import option
 
 
 def read_array(source: Any, kind: str | None) -> Instance:
-    """A square array is a cost matrix, and one of 2 or 3 columns holds points, unless `kind` says otherwise."""
+    """Unless `kind` says otherwise, a square array holds costs and one of 2 or 3 columns points."""
     values = _floats(source)
     n, width = values.shape
     if (kind or _evident_kind(values)) == "sites":
@@ -59,7 +59,8 @@ def _floats(source: Any) -> np.ndarray:
         values = np.array(array, dtype=float, order="C")
     except (TypeError, ValueError, OverflowError):
         raise InputError(
-            f"An array must hold real numbers only; for rows of (source, target, cost) give {option('kind', 'links')}."
+            "An array must hold real numbers only; for rows of (source, target, "
+            f"cost) give {option('kind', 'links')}."
         ) from None
     if np.ma.isMaskedArray(source):
         values[np.ma.getmaskarray(source)] = np.inf
@@ -70,7 +71,8 @@ def _evident_kind(values: np.ndarray) -> str:
     n, width = values.shape
     if n == width == 2 and values[0, 1] == values[1, 0] and len(np.unique(values.diagonal())) == 2:
         raise InputError(
-            f"A 2 x 2 array could be costs or two points; give {option('kind', 'matrix')} or {option('kind', 'sites')}."
+            "A 2 x 2 array could be costs or two points; "
+            f"give {option('kind', 'matrix')} or {option('kind', 'sites')}."
         )
     if n == width or width not in (2, 3):
         return "matrix"

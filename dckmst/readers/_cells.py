@@ -62,7 +62,7 @@ def degree_bound(value: Any) -> int | None:
     if word in _UNLIMITED:
         return None
     whole, _, fraction = word.replace(",", ".").partition(".")
-    if not whole.isdecimal() or len(whole) > 18 or fraction.strip("0") or int(whole) < 1:
+    if not whole.isdecimal() or len(whole) > 18 or fraction not in ("", "0", "00") or int(whole) < 1:
         raise ValueError(
             f"max_degree is {quoted(value)}; write a whole number of at least 1, or leave it empty"
         )

@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import warnings
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +18,7 @@ from ._cells import degree_bound, is_required
 from ._matrices import conflict
 from ._numbers import Notation, angles, is_number
 from ._options import Options, listed, option, quoted
-from ._table import Table, Unreadable, identity, trimmed
+from ._table import Table, Unreadable, likeness, trimmed
 
 
 @dataclass(frozen=True)
@@ -91,6 +92,7 @@ def read_sites(columns: Columns, name: str) -> Instance:
         points = columns.numbers([columns.position(axis) for axis in "xyz" if axis in roles])
         costs, drawn = Points(points), points[:, :2]
     labels = _site_names(columns)
+    _check_total(columns.body, labels[-1], points)
     bounds = _settings(columns, "max_degree", degree_bound, labels)
     required = _settings(columns, "required", is_required, labels)
     return Instance(name, labels, costs, drawn, geographic, bounds, tuple(required))
@@ -107,6 +109,14 @@ def _check_spelling(columns: Columns) -> None:
             raise columns.error(
                 f"the column {quoted(unknown[near[0]])} is nearly {role!r}; correct or rename it"
             )
+
+
+def _check_total(body: Table, last_name: Hashable, points: np.ndarray) -> None:
+    """A spreadsheet's closing row of sums or means would pass for a site."""
+    if len(points) > 2 and re.search(r"\b(total|sum|gesamt|average|mean)", likeness(last_name)):
+        summaries = [points[:-1].sum(axis=0), points[:-1].mean(axis=0)]
+        if np.isclose(points[-1], summaries, rtol=1e-3).all(axis=1).any():
+            raise body.error(len(points) - 1, f"{quoted(last_name)} sums up the rows above; remove it")
 
 
 def _degrees(columns: Columns) -> np.ndarray:
@@ -161,26 +171,39 @@ def read_links(columns: Columns, name: str) -> Instance:
                 "remove it, and give d= (-d) or required= (--require)"
             )
     cost = columns.numbers([_cost_position(columns)])[:, 0]
-    sources, targets = (body.column(columns.position(end)) for end in ("source", "target"))
-    labels: list[Hashable] = []
-    positions: dict[Hashable, int] = {}
-    ends = []
-    for row, pair in enumerate(zip(sources, targets, strict=True)):
-        for cell, what in zip(pair, ("the source", "the target"), strict=True):
-            label = body.name(cell, row, what)
-            ends.append(positions.setdefault(identity(label), len(labels)))
-            if len(positions) > len(labels):
-                labels.append(label)
+    labels, u, v = _ends(columns)
     _limits.vertex_count(len(labels), body.where)
-    u, v = np.array(ends).reshape(-1, 2).T
     if clash := conflict(len(labels), u, v, cost):
         first, again = clash
         raise body.error(
             again,
-            f"the link between {quoted(labels[u[again]])} and {quoted(labels[v[again]])} costs {cost[again]:.15g} "
+            f"the link between {quoted(labels[u[again]])} and {quoted(labels[v[again]])} costs "
+            f"{cost[again]:.15g} "
             f"here but {cost[first]:.15g} in row {body.places[first]}; keep one of the two",
         )
     return Instance(name, labels, Links.tidy(len(labels), u, v, cost))
+
+
+def _ends(columns: Columns) -> tuple[list[Hashable], np.ndarray, np.ndarray]:
+    """The labels in order of appearance, and each link's two positions among them."""
+    body = columns.body
+    sources, targets = (body.column(columns.position(end)) for end in ("source", "target"))
+    positions: dict[Hashable, int] = {}
+    ends = [
+        positions.setdefault(body.name(cell, row, what), len(positions))
+        for row, (source, target) in enumerate(zip(sources, targets, strict=True))
+        for cell, what in ((source, "the source"), (target, "the target"))
+    ]
+    spelt: dict[str, Hashable] = {}
+    for label, position in positions.items():
+        if (other := spelt.setdefault(likeness(label), label)) != label:
+            warnings.warn(
+                f"{body.where}, row {body.places[ends.index(position) // 2]}: {quoted(label)} and "
+                f"{quoted(other)} were read as two sites; spell them alike if they are one.",
+                stacklevel=2,
+            )
+            break
+    return list(positions), np.array(ends[::2]), np.array(ends[1::2])
 
 
 def _cost_position(columns: Columns) -> int:
@@ -189,7 +212,8 @@ def _cost_position(columns: Columns) -> int:
         return columns.position("cost")
     if weight is None:
         raise columns.error(
-            f"none of the columns {listed(trimmed(headings))} is a cost; add one, or name it with {option('weight')}"
+            f"none of the columns {listed(trimmed(headings))} is a cost; add one, "
+            f"or name it with {option('weight')}"
         )
     named = [at for at, heading in enumerate(headings) if heading == weight] or [
         at for at, heading in enumerate(headings) if _headers.plain(heading) == _headers.plain(weight)

@@ -24,7 +24,7 @@ def read_delimited(text: str, where: str) -> Table:
     else:
         delimiter = _delimiter(text)
     if delimiter == " ":
-        text = re.sub(r"(?m)^ +", "", text.replace("\t", " "))
+        text = re.sub(r"(?m)^ *(#.*)?", "", text.replace("\t", " "))
     cells = text.count("\n") + (len(re.findall(" +", text)) if delimiter == " " else text.count(delimiter))
     _limits.at_most(_limits.TABLE_CELLS, cells, "cells", where)
     usual_limit = csv.field_size_limit(_limits.FILE_BYTES)  # An extra column may hold a whole polygon.
@@ -53,7 +53,8 @@ def _rows(text: str, delimiter: str, where: str) -> Iterator[tuple[int, list[str
             line = reader.line_num + 1
     except csv.Error:
         raise InputError(
-            f'{where}, row {line}: a quotation mark is not closed at the end of its cell; close it, or write it as "".'
+            f"{where}, row {line}: a quotation mark is not closed at the end of its cell; close it, "
+            'or write it as "".'
         ) from None
 
 

@@ -37,8 +37,8 @@ def read_frame(frame: Any, options: Options) -> Instance:
     if any(map(_headers.role, names)) and not set(names) & set(headings):
         return read_frame(frame.reset_index(), options)
     # The index names the sites, also those left after filtering, unless a column does.
-    own_index = index != list(range(len(index)))
-    if own_index and (header_kinds(headings, options.weight) or not frame.index.dtype.kind == "i"):
+    own_index = index != list(range(len(index))) and (frame.index.is_unique or frame.index.dtype.kind != "i")
+    if own_index and (header_kinds(headings, options.weight) or frame.index.dtype.kind != "i"):
         headings, cells = ["", *headings], [[label, *row] for label, row in zip(index, cells, strict=True)]
     return read_table(_table(where, ["of headings", *index], [headings, *cells]), "frame", options)
 

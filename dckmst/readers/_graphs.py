@@ -137,7 +137,8 @@ def _check_directions(
     if not one_way:
         for at in np.flatnonzero(~np.isin(v * n + u, u * n + v))[:1]:
             raise InputError(
-                f"{where} is directed, and links {quoted(labels[u[at]])} to {quoted(labels[v[at]])} but not back; "
+                f"{where} is directed, and links {quoted(labels[u[at]])} to {quoted(labels[v[at]])} "
+                "but not back; "
                 f"give {option('kind', 'links')} to ignore directions."
             )
 

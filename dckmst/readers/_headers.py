@@ -22,22 +22,21 @@ SYNONYMS = {
         "degree ports",
     ),
     "required": ("required isrequired require mandatory must mustinclude mustconnect compulsory",),
-    "source": (
-        "source from src fromnode sourcenode fromid sourceid fromsite fromcity node1 nodea site1 sitea vertex1 von",
-        "origin start tail u a i",
-    ),
-    "target": (
-        "target to dst dest tonode targetnode toid targetid tosite tocity node2 nodeb site2 siteb vertex2 nach",
-        "destination end head v b j",
-    ),
+    "source": ("source from src von", "origin start tail u a i"),
+    "target": ("target to dst dest nach", "destination end head v b j"),
     "cost": ("cost costs kosten", "weight distance dist length price km miles metres meters w"),
+}
+_THINGS = ("node", "vertex", "site", "city", "town", "station", "point", "location", "end", "id", "name")
+_ENDS = {
+    "source": ("from{}", "source{}", "start{}", "{}from", "{}1", "{}a"),
+    "target": ("to{}", "target{}", "end{}", "{}to", "{}2", "{}b"),
 }
 _ROLES = {
     word: (role, rank)
     for role, groups in SYNONYMS.items()
     for rank, group in enumerate(groups)
     for word in group.split()
-}
+} | {form.format(thing): (role, 1) for role, forms in _ENDS.items() for form in forms for thing in _THINGS}
 _REMARK = re.compile(r"\(.*?\)|\[.*?\]")
 _UNIT = re.compile(r"(?<=[a-z])[\W_]+(in[\W_]+)?(k?m|mi|ft|deg|degrees|dd|wgs84|eur|usd|gbp)\W*$")
 
@@ -54,7 +53,9 @@ def role(heading: object) -> tuple[str, int] | None:
 
 @lru_cache(maxsize=4096)
 def _role(heading: str) -> tuple[str, int] | None:
-    return _ROLES.get(plain(_UNIT.sub("", _REMARK.sub("", heading).strip().casefold())))
+    bare = _REMARK.sub("", heading).strip().casefold()
+    found = _ROLES.get(plain(_UNIT.sub("", bare))) or _ROLES.get(plain(heading))
+    return found or (("cost", 1) if "cost" in re.split(r"[\W_]", bare) else None)
 
 
 def candidates(headings: list) -> dict[str, list[int]]:
@@ -63,4 +64,7 @@ def candidates(headings: list) -> dict[str, list[int]]:
     for position, heading in enumerate(headings):
         if found := role(heading):
             ranked.setdefault(found[0], {}).setdefault(found[1], []).append(position)
+    # Beside `origin` and `destination`, a column `source` says where the data came from.
+    if paired := set(ranked.get("source", ())) & set(ranked.get("target", ())):
+        ranked |= {end: {0: ranked[end][min(paired)]} for end in _ENDS}
     return {name: ranks[min(ranks)] for name, ranks in ranked.items()}

@@ -94,10 +94,11 @@ def _download(name: str, source: dict[str, Any]) -> Path | None:
 
 
 def _fetch_wheel(name: str, source: dict[str, Any], scratch: Path) -> Path:
-    """pip does the download, so that the user's index, proxy and certificates apply. Nothing is built or run."""
+    """With pip, so that the user's index, proxy and certificates apply. Nothing is built or run."""
     command = [
-        sys.executable, "-m", "pip", "download", "--no-deps", "--only-binary=:all:", "--ignore-requires-python",
-        "--no-input", "--disable-pip-version-check", "--retries=1", "--dest", str(scratch), source["wheel"],
+        sys.executable, "-m", "pip", "download", source["wheel"], "--dest", str(scratch), "--no-deps",
+        "--only-binary=:all:", "--ignore-requires-python", "--no-input", "--disable-pip-version-check",
+        "--retries=1",
     ]  # fmt: skip
     try:
         done = subprocess.run(
@@ -111,7 +112,8 @@ def _fetch_wheel(name: str, source: dict[str, Any], scratch: Path) -> Path:
         missing = "No module named pip" in last_line
         cure = "install pip with `python -m ensurepip`" if missing else "check the network"
         raise InputError(
-            f"pip could not download {source['wheel']}, which holds {name} ({last_line.removeprefix('ERROR: ')}); "
+            f"pip could not download {source['wheel']}, "
+            f"which holds {name} ({last_line.removeprefix('ERROR: ')}); "
             f"{cure}, or {_by_hand(name)}."
         )
     if hashlib.sha256(wheel.read_bytes()).hexdigest() != source["sha256"]:

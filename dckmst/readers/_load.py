@@ -139,7 +139,8 @@ def _read_object(source: Any, options: Options) -> Instance:
         return read_mapping(source)
     if not isinstance(source, list | tuple) and not hasattr(source, "__array__"):
         raise InputError(
-            f"An instance cannot be read from {type(source).__name__}; give a name, a path, a graph, a frame or an array."
+            f"An instance cannot be read from {type(source).__name__}; give a name, a path, a graph, "
+            "a frame or an array."
         )
     options.allow("an array", "kind")
     return read_link_rows(source, options) if options.kind == "links" else read_array(source, options.kind)

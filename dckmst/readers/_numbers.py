@@ -21,15 +21,21 @@ _FORMS = {
     for mark, other, indian in ((".", ",", ","), (",", ".", "(?!)"))
 }
 _NOT_BARE = {mark: re.compile(rf"[^-+0-9eE{mark}]") for mark in ".,"}
+_ASCII = {ord("−"): "-", ord("–"): "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF01, 0xFF5F)}
 _CURRENCY = re.compile(r"\s*([$€£¥₹])\s*")
 _ANGLE = re.compile(
     r"""([NSEW]?)\s*([-+]?)([\d.,]+)\s*[°º]?\s*(?:(?<=[°º\s])([\d.,]+)\s*['′’]\s*(?:([\d.,]+)\s*(?:["″”]|'')\s*)?)?([NSEW]?)"""
 )
 
 
+def _narrow(text: str) -> str:
+    """Without typographic minus signs, full-width digits or a spreadsheet's mark for text."""
+    return (text if text.isascii() else text.translate(_ASCII)).removeprefix("'")
+
+
 def parse(text: str, mark: str) -> float | None:
     """The number that `text` spells if `mark` is the decimal mark."""
-    text = _CURRENCY.sub("", text.replace("−", "-").replace("–", "-").removeprefix("'"), count=1)
+    text = _CURRENCY.sub("", _narrow(text), count=1)
     if not (match := _FORMS[mark].fullmatch(text)) or not (match[2] or match[3]):
         return None
     whole = match[2] if match[2].isdecimal() else re.sub(r"\D", "", match[2])
@@ -44,7 +50,7 @@ def is_number(cell: Any) -> bool:
 
 def _angle(text: str, sides: str) -> float | None:
     """Degrees from 52.52, 52,52° N or 52°31'12"N. No angle reaches 1,000, so either mark is decimal."""
-    text = text.replace("−", "-").replace("–", "-").removeprefix("'").replace(",", ".").upper()
+    text = _narrow(text).replace(",", ".").upper()
     try:
         if not _NOT_BARE["."].search(text) and "E" not in text[:1] + text[-1:]:
             return float(text)

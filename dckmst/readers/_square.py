@@ -1,8 +1,9 @@
 """Tables that are cost matrices, with labels above, on the left, both or neither."""
 
 import math
+import re
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -15,9 +16,11 @@ from . import _limits
 from ._matrices import symmetric_matrix, warn_of_zeros
 from ._numbers import Notation, is_number
 from ._options import Options, option, quoted
-from ._table import HEAD, Table, identity, trimmed
+from ._table import HEAD, Table, likeness, trimmed
 
 _NO_LINK = {"", "-", "--", "–", "—", "inf", "Inf", "INF", "infinity", "Infinity", "∞", math.inf}
+_MISSING = re.compile(r"(?i)nan?|n/a|null|none|x|#.+|.* 0")
+"""What may stand on a diagonal, and so does not mark the first row as labels."""
 _SETTLE = "write 0 in the top left cell if they are costs, or a word such as 'name' if they are labels"
 
 
@@ -29,17 +32,12 @@ def _is_word(cell: Any) -> bool:
     return not _no_link(cell) and not is_number(cell)
 
 
-def _key(cell: Any) -> Hashable:
-    """Matches a column's label to a row's, though one be 7 and the other "7"."""
-    return identity(str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell))
-
-
 def label_row(table: Table) -> int | None:
     """The row whose cells recur down the first column, as a matrix's labels do."""
-    side = {_key(row[0]): at for at, row in enumerate(table.rows[: _limits.MATRIX_ROWS + HEAD])}
+    side = {likeness(row[0]): at for at, row in enumerate(table.rows[: _limits.MATRIX_ROWS + HEAD])}
     for at, row in enumerate(table.rows[:HEAD]):
         top = [cell for cell in row if cell != ""] if row[0] == "" else trimmed(row)[1:]
-        recurring = len({key for key in map(_key, top) if side.get(key, -1) > at})
+        recurring = len({key for key in map(likeness, top) if side.get(key, -1) > at})
         fits = len(table.rows) - at - 1 <= 2 * len(top)
         if len(top) > 1 and 2 * recurring > len(top) and fits and not is_number(row[0]):
             return at
@@ -70,6 +68,19 @@ def looks_square(table: Table) -> bool:
     rows = without_title(table).rows
     width = max((len(trimmed(row)) for row in rows), default=0)
     return abs(len(rows) - width) <= 1 and any(is_number(cell) for row in rows for cell in row)
+
+
+def mirrors(rows: list[list[Any]]) -> bool:
+    """Whether these cells are square, empty of cost on the diagonal, and the same across it where filled."""
+    n = len(rows)
+    if any(len(trimmed(row)) > n for row in rows):
+        return False
+    cells = [(row + [""] * n)[: min(n, HEAD)] for row in rows[:HEAD]]
+    return all(
+        _no_link(row[u]) or likeness(row[u]) in ("0", "0.0", "0,0") for u, row in enumerate(cells)
+    ) and all(
+        row[v] == cells[v][u] or "" in (row[v], cells[v][u]) for u, row in enumerate(cells) for v in range(u)
+    )
 
 
 def read_square(table: Table, name: str, options: Options) -> Instance:
@@ -118,40 +129,49 @@ def _right_of_labels(table: Table) -> Table:
 def _labels_on_both_sides(table: Table) -> bool:
     """A symmetric matrix's first row equals its first column, so numbers there may be labels or costs."""
     corner, *top = trimmed(table.rows[0])
-    diagonal = [row[at] if at < len(row) else "" for at, row in enumerate(table.rows)]
-    if any(map(_is_word, top)) or any(cell != corner for cell in diagonal):
+    if any(map(_is_word, top)) or (_is_word(corner) and not _MISSING.fullmatch(str(corner))):
         return True
-    digits = [str(_key(cell)) for cell in top]
+    digits = [likeness(cell) for cell in top]
     if not all(map(str.isdecimal, digits)) or len(set(digits)) < len(table.rows) - 1:
+        if all(map(is_number, top)) and not _even_diagonal(table):
+            raise table.error(0, f"these numbers could be labels or costs; {_SETTLE}")
         return False
+    if not _even_diagonal(table):
+        return True
     if all(int(a) < int(b) for a, b in pairwise(digits)) or any(text.startswith("0") for text in digits):
         raise table.error(0, f"these numbers could be labels or costs; {_SETTLE}")
     warnings.warn(f"{table.where}: the numbers in the first row were read as costs; {_SETTLE}.", stacklevel=2)
     return False
 
 
+def _even_diagonal(table: Table) -> bool:
+    return all((row[at] if at < len(row) else "") == table.rows[0][0] for at, row in enumerate(table.rows))
+
+
 def _match_labels(table: Table, top: list[Any]) -> tuple[list[Hashable], Table]:
     body = table.below(1)
-    labels = body.distinct_names(body.column(0))
+    labels, costs = body.distinct_names(body.column(0)), _right_of_labels(body)
+    key: Callable[[Hashable], Hashable] = likeness if len(set(map(likeness, labels))) == len(labels) else repr
     columns: dict[Hashable, int] = {}
     for at, cell in enumerate(top):
-        if columns.setdefault(_key(table.name(cell, 0, "a column's label")), at) != at:
+        if columns.setdefault(key(table.name(cell, 0, "a column's label")), at) != at:
             raise table.error(0, f"two columns are labelled {quoted(cell)}; rename or remove one")
+    cure = "give rows and columns the same labels"
     for row, label in enumerate(labels):
-        if _key(label) not in columns:
-            raise body.error(
-                row, f"the matrix has a row but no column {quoted(label)}; give both the same labels"
-            )
-    for label in sorted(map(str, set(columns) - set(map(_key, labels))))[:1]:
-        raise table.error(0, f"the matrix has a column but no row {quoted(label)}; give both the same labels")
-    costs, order = _right_of_labels(body), [columns[_key(label)] for label in labels]
-    return labels, replace(costs, rows=[[row[at] for at in order] for row in _padded(costs, len(labels))])
+        if key(label) not in columns:
+            raise body.error(row, f"the matrix has a row but no column {quoted(label)}; {cure}")
+    order = [columns.pop(key(label)) for label in labels]
+    for at in columns.values():
+        cells = costs.column(at)
+        if any(map(is_number, cells)) or not any(map(_is_word, cells)):  # Else it holds remarks.
+            raise table.error(0, f"the matrix has a column but no row {quoted(top[at])}; {cure}")
+    return labels, replace(costs, rows=[[row[at] for at in order] for row in _padded(costs, len(top))])
 
 
 def _padded(table: Table, n: int) -> list[list[Any]]:
     for at, row in enumerate(table.rows):
         if len(row) > n and (width := len(trimmed(row))) > n:
-            raise table.error(at, f"the matrix is not square, with {width} costs here and {n} rows")
+            raise table.error(at, f"the matrix is not square, with {width} costs here where {n} belong")
     return [row[:n] + [""] * (n - len(row)) for row in table.rows]
 
 

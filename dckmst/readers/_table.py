@@ -11,7 +11,7 @@ from ._options import quoted
 
 HEAD = 50
 """The header is sought in so many filled rows."""
-_GUARDED = re.compile(r"'+\s*[=+\-@\t\r]")
+_GUARDED = re.compile(r"'\s*[=+\-@＝＋－＠]")
 
 
 @dataclass(frozen=True)
@@ -57,8 +57,11 @@ class Table:
         if isinstance(cell, str):
             if not cell:
                 raise self.error(row, f"{what} is missing; fill it in or remove the row")
+            if self.from_python:
+                return cell
             # The apostrophe that keeps a spreadsheet from running =1+1 is no part of the name.
-            return cell[1:] if cell[0] == "'" and self.delimiter and _GUARDED.match(cell) else cell
+            guarded = cell[0] == "'" and self.delimiter and _GUARDED.match(cell)
+            return unicodedata.normalize("NFC", cell[1:] if guarded else cell)
         if isinstance(cell, Unreadable):
             raise self.error(row, f"{what} {cell.cause}")
         if not isinstance(cell, Hashable):
@@ -71,15 +74,16 @@ class Table:
         labels = [self.name(cell, row) for row, cell in enumerate(cells)]
         first: dict[Hashable, int] = {}
         for row, label in enumerate(labels):
-            if (earlier := first.setdefault(identity(label), row)) != row:
+            if (earlier := first.setdefault(label, row)) != row:
                 cause = f"the name {quoted(label)} is already used in row {self.places[earlier]}"
                 raise self.error(row, f"{cause}; rename or remove one of the two")
         return labels
 
 
-def identity(label: Hashable) -> Hashable:
-    """Equal for two names that differ only in how Unicode composes their accents."""
-    return unicodedata.normalize("NFC", label) if isinstance(label, str) else label
+def likeness(label: Hashable) -> str:
+    """Equal for names that differ only in letter case, width, spacing or a full stop, and for 7 and "7"."""
+    label = int(label) if isinstance(label, float) and label.is_integer() else label
+    return " ".join(unicodedata.normalize("NFKC", str(label)).casefold().split()).rstrip(".")
 
 
 def trimmed(row: list[Any]) -> list[Any]:

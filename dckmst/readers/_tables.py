@@ -8,7 +8,7 @@ from . import _headers
 from ._columns import Columns, read_links, read_sites
 from ._numbers import is_number
 from ._options import Options, listed, option
-from ._square import label_row, looks_square, read_square, without_title
+from ._square import label_row, looks_square, mirrors, read_square, without_title
 from ._table import HEAD, Table, trimmed
 
 _PAIRS = ((("x", "y"), "sites"), (("lat", "lon"), "sites"), (("source", "target"), "links"))
@@ -35,7 +35,10 @@ def _header(table: Table, options: Options) -> tuple[int, set[str]] | None:
 
 
 def holds_network(table: Table, options: Options) -> bool:
-    return bool(_header(table, options)) or label_row(table) is not None or looks_square(table)
+    header = _header(table, options)
+    if options.kind in ("sites", "links"):
+        return header is not None
+    return _is_matrix(table, _header(table, Options())) or (header is not None and not options.kind)
 
 
 def read_table(table: Table, name: str, options: Options) -> Instance:
@@ -58,18 +61,23 @@ def read_table(table: Table, name: str, options: Options) -> Instance:
 
 
 def _is_matrix(table: Table, header: tuple[int, set[str]] | None) -> bool:
+    """A matrix may have labels such as X and Y, or North and East, which read like a header."""
     labels = label_row(table)
     if header is None:
-        return labels is not None or (looks_square(table) and not _half_header(table))
-    top = trimmed(table.rows[header[0]])
-    alphabet = len(top) > 8 and all(len(str(cell)) == 1 for cell in top)  # Has X and Y, but as labels.
-    return alphabet or (labels is not None and labels <= header[0])
+        return labels is not None or (
+            looks_square(table) and (_under_labels(table) or not _half_header(table))
+        )
+    return (labels is not None and labels <= header[0]) or _under_labels(table.below(header[0]))
+
+
+def _under_labels(table: Table) -> bool:
+    return len(trimmed(table.rows[0])) == len(table.rows) - 1 > 3 and mirrors(table.rows[1:])
 
 
 def _half_header(table: Table) -> str | None:
     """What the first row lacks, if it has only one of a pair of columns."""
     row = next(iter(without_title(table).rows), [])
-    roles = _headers.candidates(row)
+    roles = {} if any(map(is_number, row)) else _headers.candidates(row)
     for pair, _ in _PAIRS:
         for have, lack in (pair, pair[::-1]):
             heading = row[roles[have][0]] if have in roles else ""
@@ -77,23 +85,23 @@ def _half_header(table: Table) -> str | None:
                 spelt = [cell for cell in row if not _headers.role(cell)]
                 longest = max(_headers.SYNONYMS[lack][0].split()[:2], key=len)
                 hint = did_you_mean(lack, spelt) or did_you_mean(longest, spelt)
-                return f"there is a column {heading!r} but none for {lack}{hint.replace('did you mean', 'is it')}"
+                return f"there is a column {heading!r} but none for {lack}" + hint.replace(
+                    "did you mean", "is it"
+                )
     return None
 
 
 def _by_position(table: Table, options: Options) -> Columns:
-    """Columns without a header, which only `kind` can vouch for."""
+    """Columns without a known header, which only `kind` can vouch for."""
     first = trimmed(table.rows[0]) if table.rows else []
+    if options.kind == "links" and len(first) == 3 and (body := table.below(not is_number(first[2]))).rows:
+        return Columns(["source", "target", "cost"], body, options)
     if lack := _half_header(table):
         raise table.error(0, f"{lack}; add or rename one")
-    if options.kind == "links" and len(first) == 3 and is_number(first[2]):
-        return Columns(["source", "target", "cost"], table, options)
-    if (
-        options.kind == "sites"
-        and len(first) == 2 + (not is_number(first[0]) if first else 0)
-        and is_number(first[-1])
-    ):
-        return Columns(["name", "x", "y"][-len(first) :], table, options)
+    if options.kind == "sites" and first and is_number(first[-1]):
+        headings = ["x", "y"] if is_number(first[0]) else ["name", "x", "y"]
+        if len(first) == len(headings):
+            return Columns(headings, table, options)
     found = f" (row {table.places[0]} has {listed(first)})" if first else ""
     raise InputError(
         f"{table.where} is not a square matrix and has no header that says what it holds{found}; "

@@ -22,9 +22,7 @@ _MARKS = (
 )
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,30}")
 # What other code pages look like in Windows-1252: piled-up accents, or signs where letters belong.
-_GARBLED = re.compile(
-    r"[À-ÿ]{4}|[\ufffd¤¥¦¨¬¯¸¹¼½¾ƒ†‡ˆ‰‹›˜ŸÃÂ](?<!Ã(?=[OE]))(?<!Â(?=[A-Za-z]))|[£³±¿¡][^\W\d]|[^\W\d][£±¿]"
-)
+_GARBLED = re.compile(r"[À-ÿ]{4}|[\ufffd¤¥¦¨¬¯¸¹ƒ†‡ˆ‹›˜]|[£³±¿¾¼½Ÿ][^\W\d]|[^\W\d][£±¿¾¼½Ÿ]")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -56,18 +54,27 @@ def _read_within_limit(file: IO[bytes] | gzip.GzipFile, path: Path) -> bytes:
 def decode(data: bytes, where: str, encoding: str | None = None, *, names: bool = True) -> str:
     """Text with \\n for every line end. `names` is False where only ASCII carries meaning."""
     known = _marked_encoding(data, encoding)
-    if not known and b"\0" in data.rstrip(b"\0"):
-        raise InputError(f"{where} is not a table, a TSPLIB file or GraphML: it holds binary data.")
+    if not known and (at := data.rstrip(b"\0").find(b"\0")) >= 0:
+        raise InputError(f"{where}, row {_row(data, at)}: binary data (a NUL byte) where text should be.")
     try:
         text = data.decode(known or "utf-8", "strict" if names else "replace")
     except (UnicodeError, LookupError) as error:
-        if known:
-            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        if known or _mostly_utf8(data):
             raise InputError(
-                f"{where}, row {line}: the text is not {known}; save it as UTF-8 or give {option('encoding')}."
+                f"{where}, row {_row(data, getattr(error, 'start', 0))}: the text is not {known or 'utf-8'}; "
+                f"save it as UTF-8 or give {option('encoding')}."
             ) from None
         text = _western(data, where)
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a\0")
+
+
+def _row(data: bytes, position: int) -> int:
+    return len(data[: position + 1].splitlines())
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    foreign = re.findall("[^\0-\x7f]", data[:1_000_000].decode("utf-8", "replace"))
+    return 2 * foreign.count("\ufffd") <= len(foreign) and bool(foreign)
 
 
 def _marked_encoding(data: bytes, given: str | None) -> str | None:
@@ -87,12 +94,12 @@ def _western(data: bytes, where: str) -> str:
     words = dict.fromkeys(_FOREIGN_WORD.findall(data))
     for word in words:
         if _GARBLED.search(word.decode("cp1252", "replace")):
-            line = len(data[: data.index(word) + 1].splitlines())
             readings = ", ".join(
                 f"{quoted(word.decode(page, 'replace'))} in {page}" for page in ("cp1250", "cp1251", "cp1252")
             )
             raise InputError(
-                f"{where}, row {line}: the text is not UTF-8 and its code page is unclear ({readings}); "
+                f"{where}, row {_row(data, data.index(word))}: the text is not UTF-8 and its code "
+                f"page is unclear ({readings}); "
                 f"save it as UTF-8 or give {option('encoding')}."
             )
     example = quoted(next(iter(words)).decode("cp1252"))
