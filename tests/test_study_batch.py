@@ -35,7 +35,7 @@ def test_a_notebook_runs_in_this_interpreter_and_keeps_no_path(tmp_path):
     text = executed(
         tmp_path,
         "import sys; assert sys.prefix == open(out + '/../prefix').read()",
-        "import psutil; assert not psutil.Process().net_connections()",
+        "import psutil; assert all(c.laddr.ip == '127.0.0.1' for c in psutil.Process().net_connections())",
         "print(out + '/tables'); sys.prefix",
     )
     assert "./tables" in text and 'profile = \\"mine.toml\\"' in text

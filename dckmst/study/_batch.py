@@ -2,8 +2,9 @@
 
 import sys
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from .._errors import InputError, did_you_mean
 from .._resources import NOTEBOOKS
@@ -123,14 +124,19 @@ def execute_notebooks(study: Study, sources: Sequence[Path], jobs: int) -> None:
     file = study.profile.file
     profile = file.stem if BUILT_IN.get(file.stem) == file else str(file)
     waiting = list(sources)  # Taken from the end: the closing notebook is the longest.
-    running = {}
-    with ThreadPoolExecutor(jobs) as threads, progress_bar("Executing", len(sources), "notebooks") as bar:
+    running: dict[Future[str], tuple[Path, Child]] = {}
+    with (
+        TemporaryDirectory() as scratch,
+        ThreadPoolExecutor(jobs) as threads,
+        progress_bar("Executing", len(sources), "notebooks") as bar,
+    ):
+        environment = {STORED_ONLY: "1", "JUPYTER_RUNTIME_DIR": scratch}
         try:
             while waiting or running:
                 while waiting and len(running) < jobs:
                     source = waiting.pop()
                     arguments = (str(source), profile, str(study.out))
-                    child = Child(f"{__package__}._notebook", *arguments, **{STORED_ONLY: "1"})
+                    child = Child(f"{__package__}._notebook", *arguments, **environment)
                     running[threads.submit(child.last_words)] = source, child
                 ended = next(as_completed(running))
                 source, child = running[ended]

@@ -20,9 +20,11 @@ from nbclient.exceptions import DeadKernelError
 from .._files import write_atomically
 from ._profile import BUILT_IN
 
+_LONGEST_SOCKET_FOLDER = 85
+
 
 class _OwnKernel(AsyncKernelManager):
-    """Starts this interpreter, whatever kernels are installed. Where it can, it uses no network port."""
+    """Starts this interpreter, whatever kernels are installed. Where it can, it uses Unix sockets."""
 
     @property
     def kernel_spec(self) -> KernelSpec:
@@ -31,8 +33,10 @@ class _OwnKernel(AsyncKernelManager):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
-        if os.name == "posix":
-            self.transport, self.ip = "ipc", os.path.join(tempfile.gettempdir(), f"dckmst-{os.getpid()}")
+        scratch = os.environ["JUPYTER_RUNTIME_DIR"]
+        self.connection_file = os.path.join(scratch, f"{os.getpid()}.json")
+        if os.name == "posix" and len(scratch.encode()) < _LONGEST_SOCKET_FOLDER:
+            self.transport, self.ip = "ipc", os.path.join(scratch, str(os.getpid()))
 
 
 def execute(source: Path, profile: str, out: Path) -> str | None:
@@ -77,7 +81,14 @@ def _tidy(notebook: Any, profile: str, out: Path) -> None:
             cell.metadata.pop(name, None)
         if _is_injected(cell):
             cell.id, cell.source = "injected-parameters", f"profile = {json.dumps(profile)}"
-    places = [out, Path.cwd(), Path(__file__).parents[2], sys.prefix, sys.base_prefix, tempfile.gettempdir()]
+    places: list[Any] = [
+        out,
+        Path.cwd(),
+        Path(__file__).parents[2],
+        sys.prefix,
+        sys.base_prefix,
+        tempfile.gettempdir(),
+    ]
     folders = {str(place) for place in (*places, Path.home()) if len(Path(place).parts) > 1}
     longest_first = "|".join(map(re.escape, sorted(folders, key=len, reverse=True)))
     pattern = re.compile(rf"(?<![\w./+])(?:{longest_first})(?![\w-])")

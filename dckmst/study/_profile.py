@@ -46,7 +46,6 @@ class Profile:
     """What pages call it: the file's stem, and which settings were changed, if any."""
     description: str
     file: Path
-    changes: Mapping[str, Any]
     instances: tuple[str, ...]
     large_from: int
     k: tuple[Size, ...]
@@ -77,8 +76,8 @@ def read_profile(profile: str | Path, **changes: Any) -> Profile:
         settings["description"] = f"{settings['description']} Changed here: {told}."
     heuristics = settings["heuristics"]
     settings["own"] = {key: heuristics[key] for key in ("seeds", "time_limit")} | settings["own"]
-    sections = {section: Settings(**settings.pop(section)) for section in _SECTIONS}
-    return Profile(name=name, file=file, changes=changes, **sections, **settings)
+    settings |= {section: Settings(**settings[section]) for section in _SECTIONS}
+    return Profile(name=name, file=file, **settings)
 
 
 def _locate(profile: Any, folder: Path) -> Path:

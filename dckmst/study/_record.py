@@ -149,7 +149,7 @@ def refuse_newer(version: object) -> None:
 
 def edges_of(record: Record) -> np.ndarray:
     """The stored tree as an m x 2 array of vertices."""
-    return np.array((record["tree"] or "").replace("-", " ").split(), dtype=np.int64).reshape(-1, 2)
+    return np.fromstring((record["tree"] or "").replace("-", " "), np.int32, sep=" ").reshape(-1, 2)
 
 
 def plain(value: Any) -> Any:

@@ -9,6 +9,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from filelock import FileLock
@@ -38,6 +39,13 @@ class CaseFile:
                 held.damaged.append(line)
         return held
 
+    @cached_property
+    def by_method_and_seed(self) -> dict[tuple[str, int], list[Record]]:
+        index: dict[tuple[str, int], list[Record]] = {}
+        for record in self.records:
+            index.setdefault((record["method"], record["seed"]), []).append(record)
+        return index
+
 
 class Store:
     """Reading takes no lock and writes nothing. A file is only ever replaced whole, under a lock."""
@@ -47,7 +55,7 @@ class Store:
         self.locks = out / ".locks"
         self._marker = self.folder / "format.json"
         self._read: dict[Path, tuple[tuple[int, ...], CaseFile]] = {}
-        self._homes: dict[str, Path] = {}
+        self._paths: dict[tuple[str, int, int | None], Path] = {}
         if any(path.is_file() for path in (self.folder, *self.folder.parents)):
             raise InputError(f"{out} cannot be the output folder: a file is in the way.")
         with suppress(FileNotFoundError, json.JSONDecodeError, UnicodeError, TypeError, KeyError):
@@ -62,8 +70,8 @@ class Store:
 
     def find(self, run: Run) -> Record | None:
         """The run's record: a finished one if there is one, else a failed one."""
-        records = self._held(self._path(run)).records
-        found = (record for record in records if record["seed"] == run.seed and run.is_answered_by(record))
+        alike = self._held(self._path(run)).by_method_and_seed.get((run.method, run.seed), [])
+        found = filter(run.is_answered_by, alike)
         return min(found, key=lambda record: record["status"] == "failed", default=None)
 
     def is_finished(self, run: Run) -> bool:
@@ -120,13 +128,12 @@ class Store:
 
     def _path(self, run: Run) -> Path:
         """The checksum finds an instance's folder, so a renamed instance keeps its runs."""
-        digits = run.instance.checksum[:_CHECKSUM_DIGITS]
-        if digits not in self._homes:
+        case = digits, k, d = run.instance.checksum[:_CHECKSUM_DIGITS], run.k, run.d
+        if case not in self._paths:
             name = re.sub(r"[^A-Za-z0-9-]+", "_", run.instance.name)[:60]
-            self._homes[digits] = min(
-                self.folder.glob(f"*-{digits}"), default=self.folder / f"{name}-{digits}"
-            )
-        return self._homes[digits] / f"k{run.k}-d{run.d or 'none'}.jsonl"
+            home = min(self.folder.glob(f"*-{digits}"), default=self.folder / f"{name}-{digits}")
+            self._paths[case] = home / f"k{k}-d{d or 'none'}.jsonl"
+        return self._paths[case]
 
     def _held(self, path: Path) -> CaseFile:
         try:

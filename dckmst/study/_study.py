@@ -77,14 +77,16 @@ class Study:
         """One row for each run of an experiment. Those not yet stored are solved first, on all cores.
 
         The experiments are optima, models, vns, ants, q-learning, averages, equal-time, degrees and own.
-        `edges` number the vertices 0..n-1, and each of a method's own figures is a further column.
+        `edges` is an m x 2 array of vertices 0..n-1, and each of a method's own figures is a further column.
         """
         import pandas as pd
 
-        runs = self._plan.runs(experiment)
+        records = {run: self._store.find(run) for run in self._plan.runs(experiment)}
+        missing = [run for run, record in records.items() if record is None or self._due_again(run, record)]
         if not os.environ.get(STORED_ONLY):
-            self._solve_missing(runs)
-        rows = [self._row(run, self._stored(run, experiment)) for run in runs]
+            self._solve(distinct(missing))
+        records |= {run: self._stored(run, experiment) for run in missing}
+        rows = [self._row(run, record) for run, record in records.items() if record]
         return (pd.DataFrame(rows) if rows else pd.DataFrame(columns=list(_COLUMNS))).astype(_COLUMNS)
 
     def instance(self, name: str) -> Instance:
@@ -94,10 +96,11 @@ class Study:
     def __repr__(self) -> str:
         return f"<Study {self.profile.name}: {self.profile.description}>"
 
-    def _solve_missing(self, runs: list[Run]) -> None:
+    def _due_again(self, run: Run, record: Record) -> bool:
         """A failed run is tried again once, however many tables ask for it."""
-        unfinished = (run for run in distinct(runs) if not self._store.is_finished(run))
-        missing = [run for run in unfinished if run.key not in self._tried or not self._store.find(run)]
+        return record["status"] == "failed" and run.key not in self._tried
+
+    def _solve(self, missing: list[Run]) -> None:
         for failure in solve_runs(missing, self._store, self.profile, quiet=not watched()):
             print(f"Failed: {describe(failure)}. {failure['note']}", file=sys.stderr)
         self._tried.update(run.key for run in missing)
@@ -117,7 +120,7 @@ class Study:
             "family": run.family,
             "n": n,
             "variant": run.variant,
-            "edges": list(map(tuple, edges_of(record).tolist())),
+            "edges": edges_of(record),
         }
         stats = {name: value for name, value in record["stats"].items() if name not in _COLUMNS}
         return {name: known[name] for name in _COLUMNS} | stats

@@ -1,7 +1,7 @@
 """The process that solves: it reads pickled runs from its input, and writes pickled messages to its output.
 
-A message is ("clock", running), ("bound", bound) or ("record", record). The watchdog at the other end
-counts time only while the clock runs, which it does not while code is loaded or compiled.
+A message is ("clock", running), ("bound", bound), ("interrupted", True) or ("record", record). The watchdog
+at the other end counts time only while the clock runs, which it does not while code is loaded or compiled.
 """
 
 import os
@@ -72,16 +72,19 @@ def watched(problem: Problem, control: Control, *, run: Any = None, line: Any = 
 
     def listen(seconds: float, cost: float | None, bound: float | None) -> None:
         nonlocal sent
-        if bound != sent and run.k > 1:
+        if bound is not None and bound != sent and run.k > 1:
             sent = bound
-            line.send("bound", float(bound))  # type: ignore[arg-type]
+            line.send("bound", float(bound))
 
     control._listener = listen
     return find_method(run.method).function(problem, control, **run.given)
 
 
 def _rehearse(run: Run) -> None:
-    """Solve a small case first, so that what a method imports on first use is loaded off the clock."""
+    """Solve a small case first, so that what a method imports on first use is loaded off the clock.
+
+    Models need none: they run in a process of their own.
+    """
     small = "uniform-12-0" if run.family == "uniform" else "euclid-12-0"
     with suppress(InputError):
         solve(small, 6, run.d, method=run.method, time_limit=0.05, progress=False, **run.given)
@@ -90,7 +93,7 @@ def _rehearse(run: Run) -> None:
 def _solve(run: Run, line: _Line, rehearsed: set[str]) -> Record:
     if (revision := find_method(run.method).revision) != run.revision:
         raise SolverError(f"The worker has revision {revision} of the method, not {run.revision}.")
-    if run.method in METHODS and run.method not in rehearsed:
+    if run.method in METHODS and run.method not in rehearsed and "solver" not in run.parameters:
         rehearsed.add(run.method)
         _rehearse(run)
     line.solving = True
