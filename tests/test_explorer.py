@@ -101,7 +101,7 @@ def lab(tmp_path):
         server.wait(60)
 
 
-def test_the_notebook_in_a_browser(page, lab, tmp_path):  # noqa: F811
+def test_the_notebook_in_a_browser(page, lab):  # noqa: F811
     def shows(picture):
         page.locator(f".jupyter-widgets img[alt*='{picture}']").wait_for()
 
@@ -115,7 +115,6 @@ def test_the_notebook_in_a_browser(page, lab, tmp_path):  # noqa: F811
     page.get_by_text("Run All Cells", exact=True).click()
     shows("towns")
     page.get_by_alt_text("Cost against k").wait_for()
-    page.screenshot(path=tmp_path / "explorer.png")
 
     with page.expect_file_chooser() as chooser:
         page.get_by_role("button", name="Upload (0)").click()

@@ -47,7 +47,7 @@ def summary_html(result: "Result") -> str:
         f"<tr><th {cell}>{name}</th><td {cell}>{html.escape(text)}</td></tr>" for name, text in _facts(result)
     )
     picture = image(result_figure(result), title(result)) if result.vertices else ""
-    facts = f'<table style="max-width:20em;margin:0">{"".join(rows)}</table>'
+    facts = f'<table style="max-width:18em;margin:0">{"".join(rows)}</table>'
     side_by_side = "display:flex;flex-wrap:wrap;align-items:flex-start;gap:1em"
     return panel(question(result), f'<div style="{side_by_side}">{facts}{picture}</div>')
 
@@ -61,7 +61,7 @@ def image(figure: "Figure", description: str) -> str:
     from ._style import render
 
     source = "data:image/png;base64," + base64.b64encode(render(figure, "png", dpi=130)).decode()
-    return f'<img alt="{html.escape(description)}" style="width:580px;max-width:100%" src="{source}">'
+    return f'<img alt="{html.escape(description)}" style="width:540px;max-width:100%" src="{source}">'
 
 
 def question(result: "Result") -> str:

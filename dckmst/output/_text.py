@@ -7,8 +7,7 @@ from collections.abc import Hashable, Sequence
 _UNPRINTABLE = re.compile(
     "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )  # Controls, line and direction marks, and what UTF-8 or XML cannot hold.
-_FORMULA = re.compile(r"'*\s*[=+\-@\t\r]")
-"""Also what looks guarded already, so that a reader can always take one apostrophe off."""
+_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 _PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?([eE][+-]?\d+)?")
 
 
