@@ -1,5 +1,7 @@
 """The few edges at each vertex that the search looks at."""
 
+import math
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
@@ -7,6 +9,7 @@ import numpy as np
 from scipy.spatial import Delaunay, KDTree, QhullError
 
 from .. import _metrics
+from .._compiled import kernel
 from .._costs import Costs, Links, Points
 from .._problem import Problem
 from ._spanning import spanning_forest, spread
@@ -14,7 +17,9 @@ from ._spanning import spanning_forest, spread
 _NEIGHBOURS = 8
 _LINKS = 16
 _ALL_EDGES_UP_TO = 24
+_DELAUNAY_UP_TO = 20_000
 _BLOCK = 40_000
+_WINDOW, _CORE, _MOST_KICKS = 400, 300, 500
 _NORMS = {_metrics.MANHATTAN: 1, _metrics.MAXIMUM: np.inf}
 
 
@@ -35,18 +40,76 @@ class Candidates:
         u, v = np.divmod(keys[np.diff(keys, prepend=-1) > 0], costs.n)
         cost = costs.between(u, v).astype(float)
         order = np.argsort(cost)[: np.isfinite(cost).sum()]
-        self.n = costs.n
+        self._costs = costs
         self.edges, self.cost = np.column_stack([u[order], v[order]]), cost[order]
 
     @cached_property
     def adjacency(self) -> Adjacency:
         ends = self.edges.ravel()
         order = np.argsort(ends * len(ends) + np.arange(len(ends)))
-        start = np.concatenate([[0], np.cumsum(np.bincount(ends, minlength=self.n))])
+        start = np.concatenate([[0], np.cumsum(np.bincount(ends, minlength=self._costs.n))])
         return Adjacency(start, ends[order ^ 1], self.cost[order // 2])
+
+    def plus(self, *pairs: np.ndarray) -> "Candidates":
+        """With these edges too."""
+        edges = np.concatenate(pairs)
+        new = edges[~_adjacent(self.adjacency, edges)]
+        return Candidates(self._costs, self.edges, new) if len(new) else self
+
+    def within(self, vertices: np.ndarray, local: np.ndarray) -> np.ndarray:
+        """The edges among the vertices, by their positions, which `local` gives (-1 for the others)."""
+        start, other, _ = self.adjacency
+        counts = start[vertices + 1] - start[vertices]
+        rows = np.repeat(start[vertices + 1] - np.cumsum(counts), counts) + np.arange(counts.sum())
+        edges = np.column_stack([np.repeat(np.arange(len(vertices)), counts), local[other[rows]]])
+        return edges[edges[:, 0] < edges[:, 1]]
 
     def penalised(self, penalty: np.ndarray) -> np.ndarray:
         return self.cost + penalty[self.edges[:, 0]] + penalty[self.edges[:, 1]]
+
+
+@kernel
+def _adjacent(near: Adjacency, edges: np.ndarray) -> np.ndarray:
+    start, other, _ = near
+    found = np.zeros(len(edges), np.bool_)
+    for row in range(len(edges)):
+        u, v = edges[row, 0], edges[row, 1]
+        if start[u + 1] - start[u] > start[v + 1] - start[v]:
+            u, v = v, u
+        for at in range(start[u], start[u + 1]):
+            found[row] |= other[at] == v
+    return found
+
+
+@kernel
+def ball(near: Adjacency, centre: int, size: int, reach: np.ndarray) -> np.ndarray:
+    """Up to `size` vertices round a centre, breadth first. Each follows as many edges as `reach` says in turn."""
+    start, other, _ = near
+    seen, found = np.zeros(len(start) - 1, np.bool_), np.empty(size, np.int64)
+    seen[centre], found[0] = True, centre
+    done, count = 0, 1
+    while done < count < size:
+        u = found[done]
+        for at in range(start[u], min(start[u + 1], start[u] + reach[done % len(reach)])):
+            if count < size and not seen[other[at]]:
+                seen[other[at]], found[count] = True, other[at]
+                count += 1
+        done += 1
+    return found[:count]
+
+
+def windows(
+    candidates: Candidates, members: np.ndarray, kicks: int, rng: np.random.Generator
+) -> Iterator[tuple[np.ndarray, int]]:
+    """Overlapping balls that cover the members, each with its share of about so many kicks."""
+    near = candidates.adjacency
+    covered, reach = np.zeros(len(near.start), dtype=bool), np.array([_WINDOW])
+    share = min(math.ceil(kicks * _CORE / max(3 * len(members), _CORE)), _MOST_KICKS)
+    for centre in rng.permutation(members).tolist():
+        if not covered[centre]:
+            vertices = ball(near, centre, _WINDOW, reach)
+            covered[vertices[:_CORE]] = True
+            yield vertices, share
 
 
 def choose_candidates(problem: Problem, spanning: np.ndarray) -> Candidates:
@@ -54,7 +117,7 @@ def choose_candidates(problem: Problem, spanning: np.ndarray) -> Candidates:
     costs, everyone = problem._costs, np.arange(problem.n)
     count = problem.n if problem.n <= _ALL_EDGES_UP_TO else _NEIGHBOURS
     pairs = [spanning, nearest(costs, everyone, everyone, max(count, _LINKS * isinstance(costs, Links)))]
-    if isinstance(costs, Points) and problem.n > _ALL_EDGES_UP_TO:
+    if isinstance(costs, Points) and _ALL_EDGES_UP_TO < problem.n <= _DELAUNAY_UP_TO:
         pairs.append(_delaunay(costs))
     if problem.degree.min() < min(problem.degree.max(), 3):
         for hubs in (problem.degree > 1, problem.degree > 2):

@@ -82,20 +82,3 @@ def _rehang(parent: np.ndarray, up: np.ndarray, v: int, last: int, above: int, c
         following, following_cost = parent[v], up[v]
         parent[v], up[v] = above, cost
         above, v, cost = v, following, following_cost
-
-
-@kernel
-def ball(near: Adjacency, centre: int, size: int, luck: np.ndarray) -> np.ndarray:
-    """Up to `size` vertices round a centre, found breadth first along each one's `luck` cheapest edges."""
-    start, other, _ = near
-    seen, found = np.zeros(len(start) - 1, np.bool_), np.empty(size, np.int64)
-    seen[centre], found[0] = True, centre
-    done, count = 0, 1
-    while done < count < size:
-        u = found[done]
-        for at in range(start[u], min(start[u + 1], start[u] + luck[done % len(luck)])):
-            if count < size and not seen[other[at]]:
-                seen[other[at]], found[count] = True, other[at]
-                count += 1
-        done += 1
-    return found[:count]

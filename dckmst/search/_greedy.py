@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from .._costs import Costs
+from .._costs import Costs, Points
 from .._problem import Problem
 from ._candidates import Candidates, nearest
 from ._forest import Forest
+from ._spanning import kd_order
 
 _TRIED = 5
 
@@ -34,6 +35,14 @@ def _bridges(costs: Costs, forest: Forest, last: bool) -> np.ndarray:
     roomy = (forest.spare[part[free]] > 1) | last
     pairs = [nearest(costs, free, free[roomy], _TRIED), nearest(costs, free[envoy], free[envoy & roomy], 2)]
     return Candidates(costs, *pairs).edges
+
+
+def snake(problem: Problem) -> np.ndarray | None:
+    """A poor path that takes no time to find, for when time is too short for more. None if it is no tree."""
+    assert isinstance(problem._costs, Points)
+    order = kd_order(problem._costs)
+    order = order[roomiest(problem, np.argsort(order))[order]]
+    return np.column_stack([order[:-1], order[1:]]) if (problem.degree[order[1:-1]] > 1).all() else None
 
 
 def roomiest(problem: Problem, preference: np.ndarray) -> np.ndarray:

@@ -1,13 +1,27 @@
 """`method="local-search"`."""
 
+import math
+
 from .._control import Control
-from .._problem import Outcome, Problem
+from .._problem import Outcome, Problem, whole_number
 from ._searcher import Searcher
 
+_TRACE_POINTS = 200
 
-def local_search(problem: Problem, control: Control) -> Outcome:
+
+def local_search(problem: Problem, control: Control, *, kicks: int | None = None) -> Outcome:
+    """Search until the time limit, for `kicks` kicks, or until the bound meets the cost.
+
+    With neither limit, the number of kicks depends on n alone, so one seed gives one answer.
+    """
+    if kicks is not None:
+        kicks = whole_number("kicks", kicks, least=0)
+    elif control.time_limit == math.inf:
+        kicks = min(300 + 20 * problem.n, 100_000)
     searcher = Searcher(problem, control.seed)
-    searcher.search(control, None if control.time_limit < float("inf") else 2000)
-    return Outcome(
-        searcher.edges, searcher.ascent.bound, stats={"trace": searcher.trace, "kicks": searcher.kicks}
-    )
+    searcher.search(control, kicks)
+    trace = searcher.trace
+    if len(trace) > _TRACE_POINTS:
+        trace = [*trace[: -1 : -(-len(trace) // _TRACE_POINTS)], trace[-1]]
+    stats = {"kicks": searcher.kicks, "descent_seconds": searcher.descent_seconds, "trace": trace}
+    return Outcome(searcher.edges, searcher.bound, stats=stats)

@@ -18,10 +18,9 @@ class Plan(NamedTuple):
     """The cost of a typical edge."""
     heat: float
     """The mean loss that is accepted."""
-    swap: float
-    """A random number below `swap` picks that kick; else one below `toll`, and so on."""
-    toll: float
-    grow: float
+    swaps: float
+    regrowths: float
+    """The shares of these two kinds of kick. The others are tolls."""
 
 
 @kernel
@@ -73,19 +72,18 @@ def _uniform(state: np.ndarray) -> float:
 def _kick(table: Table, tour: Tour, plan: Plan) -> None:
     state = tour.state
     kind, at = _uniform(state), int(_uniform(state) * state[SIZE])
-    if kind < plan.swap:
+    count = int(min(_REACH, state[SIZE] / 2) ** _uniform(state)) + 1
+    if kind < plan.swaps:
         _swap_pieces(table, tour, at)
-    elif kind < plan.toll:
-        _toll(table, tour, plan, at)
+    elif kind < plan.swaps + plan.regrowths / 2:
+        _grow(table, tour, at if _uniform(state) < 0.5 else tour.place[-1], count)
+        descend(table, tour, min(plan.depth, 3), plan.budget)
+        _shrink(table, tour)
+    elif kind < plan.swaps + plan.regrowths:
+        _cut(table, tour, at, count)
+        _grow(table, tour, tour.place[-1], state[TARGET] - state[SIZE])
     else:
-        count = int(min(_REACH, state[SIZE] / 2) ** _uniform(state)) + 1
-        if kind < plan.grow:
-            _grow(table, tour, at if _uniform(state) < 0.5 else tour.place[-1], count)
-            descend(table, tour, min(plan.depth, 3), plan.budget)
-            _shrink(table, tour)
-        else:
-            _cut(table, tour, at, count)
-            _grow(table, tour, tour.place[-1], state[TARGET] - state[SIZE])
+        _toll(table, tour, plan, at)
 
 
 @kernel

@@ -11,20 +11,25 @@ from .._costs import Costs, Matrix, Points
 from ._forest import Forest, leader_of
 
 _LEAF = 8
-_distance = inline(_metrics.distance)
+distance = inline(_metrics.distance)
 
 
 def spanning_forest(costs: Costs, penalty: np.ndarray) -> np.ndarray:
     """The forest's edges, as an m x 2 array."""
     if isinstance(costs, Points):
-        order = KDTree(spread(costs), leafsize=_LEAF, compact_nodes=False).indices
+        order = kd_order(costs)
         points, penalty = costs.embedded[order], penalty[order]
         return order[_boruvka(_boxes(points, penalty), points, penalty, costs.metric)]
     if isinstance(costs, Matrix):
         return _prim(np.ascontiguousarray(costs.values, dtype=float), penalty)
     edges = np.column_stack([costs.u, costs.v])
     order = np.argsort(costs.cost + penalty[costs.u] + penalty[costs.v])
-    return Forest.empty(np.full(costs.n, costs.n)).grow(edges[order], costs.n)
+    return Forest.empty(np.full(costs.n, costs.n)).grow(edges[order], 0)
+
+
+def kd_order(costs: Points) -> np.ndarray:
+    """The points in the order of the leaves of a balanced k-d tree."""
+    return KDTree(spread(costs), leafsize=_LEAF, compact_nodes=False).indices.astype(np.int64)
 
 
 def spread(costs: Points) -> np.ndarray:
@@ -117,7 +122,7 @@ def _cheapest_exits(
             dx = max(low[box, 0] - x, x - high[box, 0], 0.0)
             dy = max(low[box, 1] - y, y - high[box, 1], 0.0)
             dz = max(low[box, 2] - z, z - high[box, 2], 0.0)
-            if _distance(metric, dx, dy, dz) + penalty[u] + low[box, 3] >= best[own]:
+            if distance(metric, dx, dy, dz) + penalty[u] + low[box, 3] >= best[own]:
                 continue
             if box < leaves:
                 middle = 2 * box + 1
@@ -129,7 +134,7 @@ def _cheapest_exits(
                 continue
             for v in range(first[box - leaves], first[box - leaves + 1]):
                 if part[v] != own:
-                    cost = _distance(metric, points[v, 0] - x, points[v, 1] - y, points[v, 2] - z)
+                    cost = distance(metric, points[v, 0] - x, points[v, 1] - y, points[v, 2] - z)
                     cost = cost + penalty[u] + penalty[v]
                     if cost < best[own]:
                         best[own], exits[own, 0], exits[own, 1] = cost, u, v

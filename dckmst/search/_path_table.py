@@ -1,44 +1,78 @@
-"""A part of a path problem, small enough for a table of its costs. The rest of the path stays as it is."""
+"""A path problem, or a window on one, as a table of whole-number costs for the chains."""
 
 import numpy as np
 
+from .._compiled import kernel
+from .._costs import Points
 from .._problem import Problem
 from ._chains import LENGTH, LONGEST, PRIZE, RANDOM, SIZE, SLOPE, TARGET, WAITING, Table, Tour
-from ._tuning import T
+from ._spanning import distance
 
 UNIT = 1 << 18
 """What a typical edge costs in a table."""
 _DEAREST, _NO_LINK = 1 << 46, 1 << 48
-_ROWS = 64
+_SLOPE = UNIT // 10
+_WIDTH = 6
 
 
-def tabulate(problem: Problem, vertices: np.ndarray, penalty: np.ndarray, typical: float) -> Table:
-    """The table of these vertices and, after them, the depot."""
-    size = len(vertices)
-
-    def whole(values: np.ndarray) -> np.ndarray:
-        scaled = np.clip(values / typical * UNIT, -_DEAREST, _DEAREST)
-        return np.where(values == np.inf, _NO_LINK, scaled).astype(np.int64)
-
-    shift = whole(penalty[vertices])
-    cost = np.empty((size + 1, size + 1), dtype=np.int64)
-    for first in range(0, size, _ROWS):
-        rows = slice(first, min(first + _ROWS, size))
-        block = problem._costs.between(vertices[rows, None], vertices)
-        cost[rows, :size] = whole(block) + shift[rows, None] + shift
-    depot = int(2 * np.median(shift)) + UNIT - whole(penalty.min(keepdims=True))[0]
-    cost[size, :size] = cost[:size, size] = shift + depot
-    np.fill_diagonal(cost, 2 * _NO_LINK)
-    refund = 2 * np.append(shift, depot)
+def tabulate(problem: Problem, vertices: np.ndarray, penalty: np.ndarray, unit: float) -> Table:
+    """The table of these vertices and, after them, the depot. `unit` is the cost of a typical edge."""
+    costs, size, scale = problem._costs, len(vertices), UNIT / unit
+    shift = np.clip(np.append(penalty[vertices], penalty.min()) * scale, -_DEAREST, _DEAREST).astype(np.int64)
+    shift[size] = (
+        2 * np.median(shift) + UNIT - shift[size]
+    )  # The likeliest end has a typical edge to the depot.
+    block = np.zeros((size + 1, size + 1))
+    if isinstance(costs, Points):
+        _measure(costs.embedded[vertices], costs.metric, block)
+    else:
+        for first in range(0, size, 64):
+            block[:size][first : first + 64, :size] = costs.between(
+                vertices[first : first + 64, None], vertices
+            )
+    cost, near = _round(block, scale, shift, min(_WIDTH, size))
+    refund = 2 * shift
     # A vertex with one port pays dearly for being there, and gets that back only beside the depot.
     leaves = np.flatnonzero(problem.degree[vertices] == 1)
     cost[size, leaves] = cost[leaves, size] = cost[size, leaves] - _NO_LINK
     refund[leaves] -= _NO_LINK
-    width = min(T.width, size)
-    near = np.argpartition(cost, width - 1, axis=1)[:, :width]
-    near = np.take_along_axis(near, np.take_along_axis(cost, near, axis=1).argsort(axis=1), axis=1)
+    near[leaves] = np.column_stack([np.full(len(leaves), size), near[leaves, :-1]])
     optional = ~problem.required[vertices] & (problem.k < problem.n)
-    return Table(cost, refund, np.ascontiguousarray(near), np.append(optional, False))
+    return Table(cost, refund, near, np.append(optional, False))
+
+
+@kernel
+def _measure(points: np.ndarray, metric: int, block: np.ndarray) -> None:
+    for u in range(len(points)):
+        x, y, z = points[u, 0], points[u, 1], points[u, 2]
+        for v in range(u):
+            block[u, v] = block[v, u] = distance(metric, points[v, 0] - x, points[v, 1] - y, points[v, 2] - z)
+
+
+@kernel
+def _round(block: np.ndarray, scale: float, shift: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray]:
+    """The penalised whole-number costs, and each vertex's `width` cheapest partners."""
+    size = len(block)
+    cost, near = np.empty((size, size), np.int64), np.empty((size, width), np.int64)
+    for u in range(size):
+        for v in range(size):
+            whole = (
+                _NO_LINK if block[u, v] == np.inf else int(min(max(block[u, v] * scale, -_DEAREST), _DEAREST))
+            )
+            cost[u, v] = whole + shift[u] + shift[v]
+        worst = cost[u, u] = 4 * _NO_LINK
+        for at in range(width):
+            near[u, at] = u
+        for step in range(1, size):
+            v = u + step if u + step < size else u + step - size
+            if cost[u, v] < worst:
+                at = width - 1
+                while at and cost[u, near[u, at - 1]] > cost[u, v]:
+                    near[u, at] = near[u, at - 1]
+                    at -= 1
+                near[u, at] = v
+                worst = cost[u, near[u, width - 1]]
+    return cost, near
 
 
 def start_tour(table: Table, cycle: np.ndarray, target: int, prize: int, seed: int) -> Tour:
@@ -51,7 +85,7 @@ def start_tour(table: Table, cycle: np.ndarray, target: int, prize: int, seed: i
         target,
         size,
         prize,
-        int(T.slope * UNIT),
+        _SLOPE,
         seed,
     )
     state[LENGTH] = (table.cost[cycle, np.roll(cycle, 1)] - table.refund[cycle]).sum()
