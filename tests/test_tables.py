@@ -34,12 +34,14 @@ def saved(table):
 
 def test_a_model_table_has_both_gaps_and_marks_the_best_and_the_time_out(tmp_path):
     models = [
-        proved("mtz", 200, nodes=7, lp_value=150, lp_seconds=0.25, timed_out=False),
+        proved(
+            "mtz", 200, nodes=7, seconds=3, solver_seconds=2.5, lp_value=150, lp_seconds=0.25, timed_out=False
+        ),
         run("mtz-handshake", 250, bound=160, nodes=9, lp_value=150, lp_seconds=0.5, timed_out=True),
     ]
     table = tables.table(study_of(tmp_path, models=models, optima=[proved("branch-and-cut", 200)]), 1)
     row = shown(table)
-    assert row["optimum"] == ("200", set())
+    assert (row["optimum"], row["mtz sec."]) == (("200", set()), ("2.50", set()))
     assert row["mtz best"] == ("200", {"best"})
     assert row["mtz-handshake best"] == ("250†", {"timeout"})
     assert [row[f"mtz {name}"][0] for name in ("nodes", "LP", "LP gap %", "true gap %")] == [

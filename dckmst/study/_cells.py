@@ -70,7 +70,8 @@ def number(value: float) -> str:
 
 
 def seconds(value: float) -> str:
-    return "<0.01" if value < 0.005 else f"{value:.{2 if value < 10 else 1 if value < 100 else 0}f}"
+    decimals = sum(value < limit for limit in (0.1, 10, 100))
+    return "<0.001" if value < 0.0005 else f"{value:.{decimals}f}"
 
 
 def percent(value: float) -> str:

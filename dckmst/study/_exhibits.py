@@ -22,6 +22,7 @@ from urllib.parse import quote
 
 import matplotlib.figure
 import pandas as pd
+from matplotlib.patches import Rectangle
 
 from .._files import write_atomically
 from ..output._style import render, styled
@@ -133,6 +134,10 @@ def drawing(
     with styled():
         figure = matplotlib.figure.Figure(figsize=size, layout="constrained")
         yield figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+        for ax in figure.axes:
+            if ax.collections and not ax.axison:  # Without a frame, neighbouring graphs run together.
+                frame = Rectangle((0, 0), 1, 1, fill=False, color="0.85", clip_on=False)
+                ax.add_artist(frame).set_transform(ax.transAxes)
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ figure.dk-exhibit { margin: 1em 0; max-width: 100% }
 .dk-exhibit .dk-scroll { overflow-x: auto }
 figure.dk-exhibit table.dk-table { border-collapse: collapse; table-layout: auto; width: auto; margin: 0;
   font-size: 12px; font-variant-numeric: tabular-nums; border-bottom: 1px solid #8888 }
-figure.dk-exhibit .dk-table td, figure.dk-exhibit .dk-table th { padding: 3px 5px; max-width: none;
+figure.dk-exhibit .dk-table td, figure.dk-exhibit .dk-table th { padding: 3px 6px; max-width: none;
   text-align: right; vertical-align: top; line-height: 1.25 }
 figure.dk-exhibit .dk-table td { white-space: nowrap }
 figure.dk-exhibit .dk-table th { vertical-align: bottom }
@@ -52,7 +52,10 @@ def caption(label: str, text: str, profile: str, links: Mapping[str, str]) -> st
 def grid(columns: Sequence[Column], rows: Sequence[Sequence[Cell]]) -> str:
     edges = [i > 0 and column.group != columns[i - 1].group for i, column in enumerate(columns)]
     classes = [["left"] * column.left + ["first"] * edge for column, edge in zip(columns, edges, strict=True)]
-    headings = (_tag("th", escape(c.heading), own) for c, own in zip(columns, classes, strict=True))
+    headings = (
+        _tag("th", escape(c.heading).replace(" %", "&nbsp;%"), own)
+        for c, own in zip(columns, classes, strict=True)
+    )
     head = f"{_groups(columns)}<tr>{''.join(headings)}</tr>"
     body = "\n".join(f"<tr>{''.join(map(_cell, row, classes))}</tr>" for row in rows)
     table = f'<table class="dk-table"><thead>{head}</thead><tbody>\n{body}\n</tbody></table>'

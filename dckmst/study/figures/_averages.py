@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from itertools import cycle
 
+import matplotlib.figure
 import pandas as pd
 from matplotlib.axes import Axes
 
@@ -28,24 +29,42 @@ def averages(study: Study, number: int) -> Figure:
         with drawing(size=(5, 0.6)) as (figure, (ax,)):
             ax.text(0.5, 0.5, _NO_RUNS, ha="center", va="center")
             ax.set_axis_off()
-        return Figure(f"{subject}.", _NO_RUNS, figure)
-    exact = bool((frame["proved"] >= frame["instances"]).all())
-    reference = "the optimum" if exact else "the lower bound"
-    labels = ["mean cost", f"mean gap to {reference} (%)", "mean time (seconds)"]
+        return Figure(f"The averages of {subject}.", _NO_RUNS, figure)
+    reference = _reference(frame)
+    figure = _chart(frame, reference)
+    alt = f"Three line charts against k, of mean cost, gap to {reference} and time, for {subject}."
+    return Figure(f"The averages of {subject}. {_sample(frame)}", f"{alt} {_ranking(frame, chosen)}", figure)
+
+
+def _reference(frame: pd.DataFrame) -> str:
+    return "the optimum" if (frame["proved"] >= frame["instances"]).all() else "the lower bound"
+
+
+def _chart(frame: pd.DataFrame, reference: str) -> matplotlib.figure.Figure:
+    labels = ["mean cost", f"mean % above {reference}", "mean time (seconds)"]
     with drawing(columns=3, size=(10, 3.6)) as (figure, axes):
         series = frame.groupby(["n", "d"], dropna=False)
         for ((n, d), own), dashes in zip(series, cycle(_DASHES)):
             for ax, measure in zip(axes, MEASURES, strict=True):
                 _curves(ax, own, measure, dashes, f", n = {n}, d = {_degree(d)}" * (len(series) > 1))
             _yardstick(axes[0], own[own["method"] == "optimum"])
+        if _lopsided(frame):
+            axes[1].set_yscale("symlog", linthresh=1, linscale=0.3)
+            axes[1].yaxis.set_major_formatter("{x:g}")
+            labels[1] += ", log scale"
         for ax, label in zip(axes, labels, strict=True):
             ax.set(xlabel="k (vertices to join)", ylabel=label, xticks=sorted(set(frame["k"])))
             if all(min(line.get_ydata(), default=0) >= 0 for line in ax.lines):
                 ax.set_ylim(bottom=0)
         keys = {str(line.get_label()): line for line in axes[0].lines if line.get_label()[0] != "_"}
         figure.legend(keys.values(), keys, loc="outside upper center", ncols=5 if len(series) == 1 else 4)
-    alt = f"Three line charts against k, of mean cost, gap to {reference} and time, for {subject}."
-    return Figure(f"{subject}. {_sample(frame)}", f"{alt} {_ranking(frame, chosen)}", figure)
+    return figure
+
+
+def _lopsided(frame: pd.DataFrame) -> bool:
+    """Whether one method's gap would flatten the others' on a linear axis."""
+    largest = frame.groupby("method")["gap_percent"].max()
+    return bool(largest.max() > 10 * max(largest.min(), 1))
 
 
 def _curves(ax: Axes, frame: pd.DataFrame, measure: str, dashes: str, suffix: str) -> None:
@@ -115,10 +134,9 @@ def findings(study: Study, number: int) -> Prose:
         if own.empty:
             lines.append(say("**{}** found no tree.", method))
             continue
-        reference = "optimum" if (own["proved"] >= own["instances"]).all() else "lower bound"
         gaps = own["gap_percent"].dropna()
-        time = say("**{}** takes {} s on average, depending on k.", method, _range(own["seconds"], seconds))
-        gap = say("It ends {}% above the {}.", _range(gaps, percent), reference) if len(gaps) else None
+        time = say("**{}** takes {} s on average.", method, _range(own["seconds"], seconds))
+        gap = say("It ends {}% above {}.", _range(gaps, percent), _reference(own)) if len(gaps) else None
         lines.append(paragraph(time, gap))
     return Prose(_ranking(frame, chosen) + "\n\n" + "\n".join(f"- {line.markdown}" for line in lines))
 

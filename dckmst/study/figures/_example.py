@@ -21,12 +21,12 @@ def example() -> Figure:
         whole.collections[0].set_linewidth(0.6)
         whole.set_title(f"The complete graph: {len(u)} edges")
         for ax, d, shape in zip(panels, (3, 2), ("tree", "path"), strict=True):
-            result = solve(instance, _K, d, method="mtz", progress=False)
+            result = solve(instance, _K, d, method="branch-and-cut", progress=False)
             draw(instance, numbered_edges(result), ax)
             ax.set_title(f"d = {d}: a {shape} of cost {number(result.cost or 0)}")
     caption = (
-        f"{instance.n} random points ({_INSTANCE}), and the cheapest ways to join k = {_K} of them "
-        "with no degree above 3 and above 2. Grey points on the right are left out."
+        f"A graph of {instance.n} random points ({_INSTANCE}), and the cheapest ways to join k = {_K} "
+        "of them with no degree above 3 and above 2. Points with no edge are left out."
     )
     alt = (
         f"Three drawings of the same {instance.n} points: with every pair linked, "

@@ -4,8 +4,9 @@ An instance is anything that `dckmst.load` takes. Captions are computed, so they
 """
 
 from ._budget import budget, parameters
-from ._formulations import lifting, reductions, relaxation, six_models, subtour_rounds
+from ._formulations import reductions, six_models, subtour_rounds
 from ._paths import learning, q_table, window
+from ._relaxations import lifted_row, lifting, relaxation
 from ._samples import confidence, families
 from ._searches import convergence, penalty_rounds, swap_table
 
@@ -15,6 +16,7 @@ __all__ = [
     "convergence",
     "families",
     "learning",
+    "lifted_row",
     "lifting",
     "parameters",
     "penalty_rounds",

@@ -20,8 +20,8 @@ from .._exhibits import Figure, drawing
 from ._shared import case, optimum, versus
 
 _LEARNT = {"aco": "pheromone", "ant-q": "AQ", "q-learning": "Q"}
-_FAINT = 0.02
-"""Edges below this share of the largest value are not drawn."""
+_EDGES_PER_VERTEX = 2
+"""Only the strongest edges are drawn."""
 
 
 def window(instance: Any, k: int) -> Figure:
@@ -68,9 +68,10 @@ def learning(
         axes[-1].set_title(f"Best path: {number(states[-1].cost)}")
     shares = [_concentration(state.table) for state in states]
     caption = (
-        f"{method} on {case(instance, k, 2)}. An edge is wider the more {name} it has. The {instance.n} "
-        f"strongest edges hold {shares[0]:.0%} of the total in the first picture and {shares[-1]:.0%} in the "
-        f"last. The best path costs {versus(states[-1].cost, optimum(instance, k, 2).cost)}."
+        f"{method} on {case(instance, k, 2)}. The edges with the most {name} are drawn, wider for more. "
+        f"The {instance.n} strongest hold {shares[0]:.0%} of the total in the first picture and "
+        f"{shares[-1]:.0%} in the last. "
+        f"The best path costs {versus(states[-1].cost, optimum(instance, k, 2).cost)}."
     )
     return Figure(caption, f"The {name} on the edges at {len(states)} moments, and the best path.", figure)
 
@@ -85,7 +86,7 @@ def q_table(instance: Any, k: int, *, iterations: int = 2000, seed: int = 0) -> 
             axes, (1 / positive_lengths(costs), table), ("reward", "Q"), strict=True
         ):
             figure.colorbar(ax.imshow(values, cmap="Greens", vmin=0), label=title)
-            ax.set(xlabel="to vertex", ylabel="from vertex", title=f"The {title} of each move")
+            ax.set(xlabel="to vertex", ylabel="from vertex", title=f"Each move's {title}")
             ax.locator_params(integer=True)
             ax.grid(False)
     nearest = int((table.argmax(axis=1) == costs.argmin(axis=1)).sum())
@@ -104,7 +105,7 @@ def _edge_values(table: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 def _draw_values(instance: Instance, table: np.ndarray, ax: Axes, colour: str) -> None:
     edges, values = _edge_values(table)
-    strong = values > _FAINT * values.max()
+    strong = np.argsort(values)[-_EDGES_PER_VERTEX * instance.n :]
     draw(instance, edges[strong], ax, weights=values[strong], colour=colour, vertices=[], names=False)
 
 

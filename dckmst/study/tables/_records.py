@@ -96,6 +96,8 @@ def _summary(method: str, runs: Sequence[Row], lower_bound: float) -> Summary:
     failed = [run for run in runs if run["status"] == "failed"]
     finished = [run for run in runs if run["status"] != "failed"]
     summary = {name: _median(_values(finished, name)) for name in ("cost", "bound", "seconds", *_STATS)}
+    if in_solver := _values(finished, "solver_seconds"):  # A model's whole time includes its LP's.
+        summary["seconds"] = _median(in_solver)
     cost = summary["cost"]
     return summary | {
         "method": method,

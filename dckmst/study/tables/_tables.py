@@ -22,9 +22,10 @@ _LEGEND = {
     "failed": "a run ended in an error",
 }
 _TRUE_GAP = "True gap: (best − optimum) / optimum."
+_IN_SOLVER = "Nodes and seconds are those of the solver's branch-and-bound."
 _NOTES = {
-    "compact": ["Nodes: branch-and-bound nodes. LP gap: (best − LP) / best.", _TRUE_GAP],
-    "iterated": ["Nodes are summed over the rounds. Cycles: the rows added.", _TRUE_GAP],
+    "compact": [_IN_SOLVER, "LP gap: (best − LP) / best.", _TRUE_GAP],
+    "iterated": [_IN_SOLVER, "Both are summed over the rounds. Cycles: the rows added.", _TRUE_GAP],
     "heuristic": [
         "Figures are medians over the seeds; where the seeds differ, their range stands below the best cost.",
         "Model gap: (best − model) / model, negative where the heuristic wins.",

@@ -1,0 +1,94 @@
+"""The notebooks as they are stored, one of them under plain papermill, and their worked examples."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import numpy as np
+import pandas as pd
+import pytest
+
+from dckmst import InputError, load
+from dckmst._resources import NOTEBOOKS
+from dckmst.study import lessons
+
+PARAMETERS = {"profile": "quick"} | dict.fromkeys(["out", "instances", "k", "d", "seed", "time_limit"])
+ALL = sorted(NOTEBOOKS.glob("*.ipynb"))
+STUDY = [path for path in ALL if path.name[0].isdigit()]
+
+
+def code_cells(path):
+    return [cell for cell in nbformat.read(path, as_version=4).cells if cell.cell_type == "code"]
+
+
+@pytest.mark.parametrize("path", ALL, ids=lambda path: path.stem)
+def test_a_notebook_is_stripped_and_its_cells_are_short(path):
+    notebook = nbformat.read(path, as_version=4)
+    nbformat.validate(notebook)
+    assert notebook.cells[0].source.startswith("# ")
+    for cell in code_cells(path):
+        assert (cell.outputs, cell.execution_count) == ([], None)
+        assert len(cell.source.splitlines()) <= 25
+
+
+@pytest.mark.parametrize("path", STUDY, ids=lambda path: path.stem)
+def test_a_study_notebook_takes_the_agreed_parameters(path):
+    (cell,) = (cell for cell in code_cells(path) if "parameters" in cell.metadata.get("tags", []))
+    values = {}
+    exec(cell.source, {}, values)
+    assert values == PARAMETERS
+
+
+def test_each_table_and_figure_is_made_once():
+    calls = [cell.source for path in STUDY for cell in code_cells(path)]
+    wanted = [f"tables.table(study, {number})" for number in range(1, 15)]
+    wanted += [f"figures.figure(study, {number})" for number in range(1, 6)]
+    assert [calls.count(call) for call in wanted] == [1] * 19
+
+
+def test_a_notebook_runs_alone_under_papermill_on_a_users_file(tmp_path):
+    (tmp_path / "line.csv").write_text("x,y\n" + "".join(f"{x},0\n" for x in (0, 10, 11, 13, 16, 30)))
+    tiny = Path(__file__).with_name("tiny.toml")
+    given = {
+        "profile": tiny,
+        "out": "out",
+        "instances": "line.csv",
+        "k": 4,
+        "d": 2,
+        "seed": 7,
+        "time_limit": 9,
+    }
+    options = [str(word) for pair in given.items() for word in ("-p", *pair)]
+    command = [sys.executable, "-m", "papermill", NOTEBOOKS / "5-q-learning.ipynb", "done.ipynb", *options]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-3000:]
+    (row,) = pd.read_csv(tmp_path / "out" / "tables" / "table-13.csv").to_dict("records")
+    assert (row["n"], row["k"], row["d"], row["optimum"], row["q-learning_runs"]) == (6, 4, 2, 16 - 10, 1)
+    shown = (tmp_path / "done.ipynb").read_text(encoding="utf-8")
+    assert "Time limit: 9 s" in shown
+    assert "no case for this table" in shown
+    assert "out/tables/table-13.csv" in shown
+
+
+def test_the_reductions_agree_with_enumeration_and_networkx():
+    assert lessons.reductions("uniform-6-3", k=4).caption.count("agrees with") == 3
+    with pytest.raises(InputError, match="at most 9 vertices"):
+        lessons.reductions("uniform-30-0", k=4)
+
+
+def test_the_window_finds_the_cheapest_run_of_points_on_a_line():
+    at = np.array([0, 10, 11, 13, 16, 30])
+    assert (
+        "has 3 runs of 4. The best costs 6, the optimum"
+        in lessons.window(load(abs(at[:, None] - at)), 4).caption
+    )
+
+
+def test_the_lifted_rows_allow_a_line_within_the_plain_rows_band():
+    plain, lifted = (
+        set(map(tuple, band.get_paths()[0].vertices.tolist()))
+        for band in lessons.lifted_row(10).figure.axes[0].collections
+    )
+    assert plain == {(0, -9), (0, -1), (1, 1), (1, 9)}
+    assert lifted == {(0, -1), (1, 1)}
