@@ -64,6 +64,7 @@ def test_other_code_pages_are_asked_for(tmp_path, name, page):
 
 def test_sites_without_names_and_in_space(tmp_path):
     assert links(load(saved(tmp_path, "x,y,z\n0,0,0\n1,2,2\n"))) == graph((0, 1, 3))
+    assert load(saved(tmp_path, "city,x,y,id\nA,0,0,1\nB,3,4,2\n")).labels == ["A", "B"]
     assert links(load(saved(tmp_path, "A,0,0\nB,3,4\n"), kind="sites")) == graph(("A", "B", 5))
 
 
@@ -96,6 +97,8 @@ def test_great_circles(tmp_path, text, degrees):
         ('From,To,Length (km)\nA,B,1.5\nB,C,"2,000"', {}),
         ("Town A;Town B;Total cost\nA;B;1,50 €\nB;C;2.000 €", {}),
         ("origin,destination,km,source\nA,B,1.5,survey\nB,C,2000,map", {}),
+        ("From:,May,To:,June\nfrom,to,cost\nA,B,1.5\nB,C,2000", {}),
+        ("Report,2024,5\n,A,B,C\nA,0,1.5,\nB,1.5,0,2000\nC,,2000,0", {}),
         ("a,b,distance,cost\nA,B,9,1.5\nB,C,9,2000", {}),
         ("u,v,cost,Dig Time\nA,B,9,1.5\nB,C,9,2000", {"weight": "dig time"}),
         ("A B 1.5\nB C 2000", {"kind": "links"}),

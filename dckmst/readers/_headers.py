@@ -9,7 +9,7 @@ SYNONYMS = {
     "name": (
         "name sitename nodename vertexname placename cityname townname stationname locationname",
         "site node vertex label point station place location",
-        "id siteid nodeid vertexid pointid stationid locationid identifier code sitecode",
+        "id siteid nodeid vertexid pointid stationid locationid identifier code sitecode "
         "city town village building facility customer ort stadt nom ville nombre ciudad",
     ),
     "x": ("x xcoord xcoordinate coordx xpos xposition posx pointx", "easting eastings east"),

@@ -91,7 +91,7 @@ class Notation:
         any_whole = False
         for row, cell in cells:
             if not isinstance(cell, str) or ("." not in cell and "," not in cell):
-                any_whole = any_whole or (cell != "" and cell != "0")
+                any_whole = any_whole or (cell not in ("0", 0) and is_number(cell))
                 continue
             marks = [mark for mark in ".," if parse(cell, mark) is not None]
             if len(marks) == 1:

@@ -41,7 +41,7 @@ def label_row(table: Table) -> int | None:
         fits = len(table.rows) - at - 1 <= 2 * len(top)
         if len(top) > 1 and 2 * recurring > len(top) and fits and not is_number(row[0]):
             return at
-        if sum(map(is_number, row)) > 1:  # The costs have begun.
+        if sum(map(is_number, row)) > 1 and not _is_word(row[0]):  # The costs have begun.
             break
     return None
 
@@ -157,6 +157,8 @@ def _match_labels(table: Table, top: list[Any]) -> tuple[list[Hashable], Table]:
         if columns.setdefault(key(table.name(cell, 0, "a column's label")), at) != at:
             raise table.error(0, f"two columns are labelled {quoted(cell)}; rename or remove one")
     cure = "give rows and columns the same labels"
+    if not any(key(label) in columns for label in labels):
+        cure += ", or head the columns x, y or lat, lon for sites, or source, target, cost for links"
     for row, label in enumerate(labels):
         if key(label) not in columns:
             raise body.error(row, f"the matrix has a row but no column {quoted(label)}; {cure}")

@@ -25,13 +25,17 @@ def header_kinds(row: list[Any], weight: str | None = None) -> set[str]:
 
 
 def _header(table: Table, options: Options) -> tuple[int, set[str]] | None:
+    """The first row that heads a table. One that lacks a cost, as "From: May, To: June" does, comes last."""
+    costless = None
     for at, row in enumerate(table.rows[:HEAD]):
         kinds = header_kinds(row, options.weight)
         kinds = kinds & {options.kind} if options.kind else kinds
         # Sites named A and B, or x and y, in a row of data are no header.
         if kinds and 2 * sum(map(is_number, row)) < len(trimmed(row)) - 1:
-            return at, kinds
-    return None
+            if kinds != {"links"} or options.weight or "cost" in _headers.candidates(row):
+                return at, kinds
+            costless = costless or (at, kinds)
+    return costless
 
 
 def holds_network(table: Table, options: Options) -> bool:
