@@ -1,0 +1,73 @@
+import math
+
+import networkx as nx
+import numpy as np
+import pytest
+from truth import KINDS, brute_force, needs_shared, published, small_matrix
+
+import dckmst
+from dckmst._control import Control
+from dckmst._costs import Links, Matrix, Points
+from dckmst._instance import Instance
+from dckmst._problem import pose
+from dckmst.search import _bound
+from dckmst.search._bound import lower_bound
+from dckmst.search._candidates import Candidates
+from dckmst.search._spanning import spanning_forest
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("starved", [False, True])
+def test_the_bound_is_never_above_the_optimum(monkeypatch, kind, starved):
+    """Starved of candidates, the climb overshoots, and only the check on the whole graph keeps it valid."""
+    if starved:
+        monkeypatch.setattr(
+            _bound, "choose_candidates", lambda problem, edges: Candidates(problem._costs, edges)
+        )
+    rng = np.random.default_rng([starved, KINDS.index(kind)])
+    for _ in range(12):
+        n = int(rng.integers(3, 8))
+        matrix = small_matrix(kind, n, rng)
+        np.fill_diagonal(matrix, np.inf)
+        k, required = int(rng.integers(2, n + 1)), rng.permutation(n)[: rng.integers(3)].tolist()
+        d = [2, 3, None, dict(enumerate(rng.integers(1, 4, n).tolist()))][rng.integers(4)]
+        if (optimum := brute_force(matrix, k, d, required)) is not None:
+            problem = pose(Instance(kind, range(n), Matrix(matrix)), k, d, required)
+            assert lower_bound(problem, Control(), math.inf) <= optimum + 1e-12 * abs(optimum)
+
+
+@pytest.mark.parametrize("metric", range(8))
+@pytest.mark.parametrize("form", ["points", "matrix", "links"])
+def test_the_penalised_spanning_tree_is_that_of_networkx(metric, form):
+    rng = np.random.default_rng(metric)
+    places = rng.uniform(-60, 60, (6, 3 if metric in (0, 3) else 2))
+    points = Points(np.repeat(places, 15, axis=0) + rng.integers(0, 9, (90, places.shape[1])), metric)
+    u, v, cost = points.edges()
+    penalty = rng.normal(0, np.median(cost) / 10, 90)
+    graph = nx.Graph()
+    graph.add_weighted_edges_from(zip(u, v, cost + penalty[u] + penalty[v], strict=True))
+    costs = {"points": points, "matrix": Matrix(points.matrix()), "links": Links(90, u, v, cost)}[form]
+    found = graph.edge_subgraph(map(tuple, spanning_forest(costs, penalty)))
+    assert nx.is_tree(found)
+    assert found.size("weight") == pytest.approx(nx.minimum_spanning_tree(graph).size("weight"))
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("name", "k", "d", "cost"),
+    [(name, k, d, cost) for name, k, d, _, cost in published("grid") if name in ("ch150", "uniform-200-0")],
+)
+def test_the_bound_is_within_three_percent_of_published_optima(name, k, d, cost):
+    bound = lower_bound(pose(dckmst.load(name), k, d), Control(), math.inf)
+    assert 0.97 * cost <= bound <= cost * (1 + 1e-6)
+
+
+def test_whole_costs_give_a_whole_bound():
+    problem = pose(dckmst.load(np.ceil(100 * small_matrix("real", 30, np.random.default_rng(0)))), 15, 2)
+    assert lower_bound(problem, Control(), math.inf) % 1 == 0
+
+
+def test_without_time_the_bound_is_the_spanning_tree():
+    instance = dckmst.load("euclid-100-0")
+    tree = nx.minimum_spanning_tree(nx.from_numpy_array(np.nan_to_num(instance.matrix(), posinf=0)))
+    assert lower_bound(pose(instance, d=2), Control(0), math.inf) == pytest.approx(tree.size("weight"))
