@@ -78,9 +78,10 @@ def solve(
         note = note or f"No tree on {problem.k} or more vertices meets the conditions."
     edges, vertices = _labelled(problem, outcome.edges)
     one_bound = None if d is None or isinstance(d, Mapping) else int(d)
+    needed = tuple(problem.instance.labels[v] for v in np.flatnonzero(problem.required).tolist())
     return Result(
         status, cost, bound, edges, vertices, seconds, chosen.name, problem.k, one_bound, problem.instance,
-        note or "", control.interrupted, outcome.stats,
+        note or "", control.interrupted, outcome.stats, needed,
     )  # fmt: skip
 
 
