@@ -78,7 +78,7 @@ class Ascent:
         return _meets(self.bound, cost)
 
     def run(self, control: Control, upper: float, steps: int = _MOST_STEPS) -> None:
-        """Climb for at most so many steps, until converged or at `upper`, leaving time to confirm the last."""
+        """Climb for at most so many steps, until converged or at `upper`. Leaves time to confirm them."""
         last = self.steps + steps
 
         def may_climb(until: int) -> bool:

@@ -83,7 +83,7 @@ def _adjacent(near: Adjacency, edges: np.ndarray) -> np.ndarray:
 
 @kernel
 def ball(near: Adjacency, centre: int, size: int, reach: np.ndarray) -> np.ndarray:
-    """Up to `size` vertices round a centre, breadth first. Each follows as many edges as `reach` says in turn."""
+    """Up to `size` vertices round a centre, breadth first. `reach` says how many edges each follows."""
     start, other, _ = near
     seen, found = np.zeros(len(start) - 1, np.bool_), np.empty(size, np.int64)
     seen[centre], found[0] = True, centre

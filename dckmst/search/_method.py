@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from .._control import Control
 from .._problem import Outcome, Problem, whole_number
 from ._searcher import Searcher
@@ -22,6 +24,6 @@ def local_search(problem: Problem, control: Control, *, kicks: int | None = None
     searcher.search(control, kicks)
     trace = searcher.trace
     if len(trace) > _TRACE_POINTS:
-        trace = [*trace[: -1 : -(-len(trace) // _TRACE_POINTS)], trace[-1]]
+        trace = [trace[at - 1] for at in np.unique(np.geomspace(1, len(trace), _TRACE_POINTS).astype(int))]
     stats = {"kicks": searcher.kicks, "descent_seconds": searcher.descent_seconds, "trace": trace}
     return Outcome(searcher.edges, searcher.bound, stats=stats)

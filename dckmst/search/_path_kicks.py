@@ -25,7 +25,7 @@ class Plan(NamedTuple):
 
 @kernel
 def iterate(table: Table, tour: Tour, plan: Plan, kicks: int, best: np.ndarray, least: int) -> int:
-    """Returns the least length seen at the target size or above. That cycle is left in `best`, ended by -1."""
+    """The least length seen at the target size or above. That cycle is left in `best`, ended by -1."""
     order, place, state, _, _, _, _ = tour
     saved = np.empty(len(order), np.int64)
     size = length = 0

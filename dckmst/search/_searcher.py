@@ -83,7 +83,7 @@ class Searcher:
                 return
 
     def guide(self, u: np.ndarray, v: np.ndarray, weight: np.ndarray, control: Control, kicks: int) -> None:
-        """Build a tree that prefers the edges (u, v) of high weight, kick it, and keep it if it is the best."""
+        """Build a tree that prefers the edges (u, v) of high weight, kick it, and keep it if best."""
         self._control = control
         order = np.lexsort((self.problem._costs.between(u, v), -np.round(weight, 6)))
         start = self._moves.following(np.column_stack([u, v]).astype(np.int64)[order], weight[order])
@@ -151,7 +151,7 @@ class Searcher:
         yield
 
     def _tournament(self, kicks: int) -> Iterator[None]:
-        """The better half of some fresh starts goes on with twice the kicks. Then the champion has its turn."""
+        """The better half of some fresh starts goes on with twice the kicks, and last the champion."""
         tactics, starts = self._tactics, []
         for at in range(tactics.starts if self.problem.k < self.problem.n else min(tactics.starts, 2)):
             guided = self._rng.random() < tactics.guided or (at == 0 and tactics.guided > 0)

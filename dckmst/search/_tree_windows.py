@@ -29,7 +29,7 @@ class LargeTreeSearch(TreeSearch):
         yield from super().improve(tree, 0)
 
     def _improve_window(self, tree: Tree, vertices: np.ndarray, kicks: int) -> Tree:
-        """Outside, the tree stays. Where it joins two of the window's vertices, a very cheap tie stands in."""
+        """Outside, the tree stays. Where it joins two vertices of the window, a cheap tie stands in."""
         problem, size = self.problem, len(vertices)
         local = np.full(problem.n, -1)
         local[vertices] = np.arange(size)

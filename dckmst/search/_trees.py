@@ -8,7 +8,7 @@ import numpy as np
 
 from .._compiled import kernel
 from .._problem import Problem
-from ._candidates import among, ball
+from ._candidates import among, ball, nearest
 from ._exchange import exchange
 from ._forest import Forest, take
 from ._greedy import greedy_forest, roomiest
@@ -93,11 +93,11 @@ class TreeSearch:
 
     def widen(self, tree: Tree) -> None:
         """Required vertices and scarce ports force long edges, which nearest neighbours do not offer."""
-        problem, members = self.problem, np.flatnonzero(tree.parent != OUT)
-        if tree.cost < math.inf and (
-            problem.degree.min() < 3 or (problem.k < problem.n and problem.required.any())
-        ):
-            self.guide.candidates = self.guide.candidates.plus(tree.edges, among(problem._costs, members))
+        problem, costs, members = self.problem, self.problem._costs, np.flatnonzero(tree.parent != OUT)
+        scattered = problem.k < problem.n and problem.required.sum() > 1
+        if tree.cost < math.inf and (scattered or problem.degree.min() < 3):
+            junctions = nearest(costs, np.arange(problem.n if scattered else 0), members, 3)
+            self.guide.candidates = self.guide.candidates.plus(tree.edges, among(costs, members), junctions)
 
     def _progress(self, forest: Tree) -> int:
         """Of a forest that holds no tree yet: the more edges among the vertices that count, the better."""
