@@ -138,7 +138,8 @@ def test_a_users_method_stands_beside_the_others(heuristics):
     assert len(table.data) == 1
     assert shown(table)["mine:greedy true gap %"][0] == "40.0"
     paths = shown(tables.table(heuristics, 11))
-    assert (paths["mine:greedy best"][0], paths["aco best"][0]) == ("1", "")
+    assert paths["mine:greedy best"][0] == "1"
+    assert "aco best" not in paths
 
 
 def test_the_findings_count_what_the_table_holds(heuristics):

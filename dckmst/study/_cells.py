@@ -13,7 +13,7 @@ Row = Mapping[Any, Any]
 MARKS = {
     "best": "bold",
     "timeout": "†",
-    "bound": "≥",
+    "bound": "≥ or ≤",
     "none": "–",
     "failed": "failed",
 }

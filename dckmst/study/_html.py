@@ -15,6 +15,8 @@ figure.dk-exhibit table.dk-table { border-collapse: collapse; table-layout: auto
   font-size: 12px; font-variant-numeric: tabular-nums; border-bottom: 1px solid #8888 }
 figure.dk-exhibit .dk-table td, figure.dk-exhibit .dk-table th { padding: 3px 6px; max-width: none;
   text-align: right; vertical-align: top; line-height: 1.25 }
+figure.dk-exhibit .dk-wide { font-family: Arial, "Liberation Sans", sans-serif }
+figure.dk-exhibit .dk-wide td, figure.dk-exhibit .dk-wide th { padding: 3px 4px }
 figure.dk-exhibit .dk-table td { white-space: nowrap }
 figure.dk-exhibit .dk-table th { vertical-align: bottom }
 figure.dk-exhibit .dk-table .dk-left { text-align: left }
@@ -30,6 +32,9 @@ figure.dk-exhibit .dk-table th.dk-group { text-align: center; border-bottom: 1px
 .dk-exhibit .dk-key { padding: 0 .3em }
 </style>"""
 _LONG = 24
+"""A cell with more characters may wrap."""
+_WIDE = 14
+"""A table with more columns is set closer."""
 
 
 def exhibit(body: str, name: str | None) -> str:
@@ -58,12 +63,13 @@ def grid(columns: Sequence[Column], rows: Sequence[Sequence[Cell]]) -> str:
     )
     head = f"{_groups(columns)}<tr>{''.join(headings)}</tr>"
     body = "\n".join(f"<tr>{''.join(map(_cell, row, classes))}</tr>" for row in rows)
-    table = f'<table class="dk-table"><thead>{head}</thead><tbody>\n{body}\n</tbody></table>'
+    wide = ["wide"] * (len(columns) > _WIDE)
+    table = _tag("table", f"<thead>{head}</thead><tbody>\n{body}\n</tbody>", ["table", *wide])
     return f'<div class="dk-scroll" tabindex="0">{table}</div>'
 
 
 def notes(legend: Mapping[str, str], sentences: Sequence[str]) -> str:
-    keys = [f"{_key(mark)} {escape(meaning)}." for mark, meaning in legend.items()]
+    keys = [f"{_key(mark)}: {escape(meaning)}." for mark, meaning in legend.items()]
     lines = [" ".join(keys), escape(" ".join(sentences))]
     return "".join(_tag("p", line, ["notes"]) for line in lines if line)
 

@@ -13,7 +13,7 @@ _OPENING = r"""% Compile this file alone, or \input it in a document that loads 
   \usepackage{booktabs,graphicx}
   \pagestyle{empty}
   \def\dckmstend{\end{document}}
-  \begin{document}
+  \begin{document}\setcounter{table}{TABLES_BEFORE}
 \fi
 """
 _LINES_PER_PAGE = 32
@@ -81,7 +81,9 @@ def document(
             lines += _tabular(columns, rows[first : first + per_page])
         lines += [rf"\par\smallskip\parbox{{\linewidth}}{{\scriptsize {foot}}}", r"\end{table}"]
         floats.append("\n".join(lines))
-    return _OPENING + "\n\\clearpage\n".join(floats) + "\n\\dckmstend\n"
+    number = name.removeprefix("table-")
+    opening = _OPENING.replace("TABLES_BEFORE", str(int(number) - 1 if number.isdigit() else 0))
+    return opening + "\n\\clearpage\n".join(floats) + "\n\\dckmstend\n"
 
 
 def _tabular(columns: Sequence[Column], rows: Sequence[Sequence[Cell]]) -> list[str]:
@@ -98,7 +100,9 @@ def _tabular(columns: Sequence[Column], rows: Sequence[Sequence[Cell]]) -> list[
     for row in rows:
         lines.append(_line([_cell(cell) for cell in row]))
         if any(cell.detail for cell in row):
-            lines.append(_line([rf"{{\tiny {escape(cell.detail)}}}" if cell.detail else "" for cell in row]))
+            details = [rf"{{\tiny {escape(cell.detail)}}}" if cell.detail else "" for cell in row]
+            lines[-1] += "[-2pt]"
+            lines.append(_line(details) + "[2pt]")
     return [*lines, r"\bottomrule", r"\end{tabular}}"]
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...output._style import INK, MARKERS, method_colour
+from ...output._text import counted
 from .._cells import DASH, Cell, Column, Row, number, percent, seconds
 from .._exhibits import Figure, Prose, Table, drawing, paragraph, say
 from .._gaps import same
@@ -37,7 +38,8 @@ def averages(study: Study, number: int) -> Figure:
 
 
 def _reference(frame: pd.DataFrame) -> str:
-    return "the optimum" if (frame["proved"] >= frame["instances"]).all() else "the lower bound"
+    drawn = frame.dropna(subset="cost")
+    return "the optimum" if (drawn["proved"] >= drawn["instances"]).all() else "the lower bound"
 
 
 def _chart(frame: pd.DataFrame, reference: str) -> matplotlib.figure.Figure:
@@ -51,7 +53,7 @@ def _chart(frame: pd.DataFrame, reference: str) -> matplotlib.figure.Figure:
         if _lopsided(frame):
             axes[1].set_yscale("symlog", linthresh=1, linscale=0.3)
             axes[1].yaxis.set_major_formatter("{x:g}")
-            labels[1] += ", log scale"
+            labels[1] += "\n(log scale)"
         for ax, label in zip(axes, labels, strict=True):
             ax.set(xlabel="k (vertices to join)", ylabel=label, xticks=sorted(set(frame["k"])))
             if all(min(line.get_ydata(), default=0) >= 0 for line in ax.lines):
@@ -114,12 +116,12 @@ def _ranking(frame: pd.DataFrame, chosen: Panel) -> str:
         if len(lowest) == 1:
             wins[lowest[0]] += 1
     points = len(own) // len(chosen.methods)
-    counts = [f"{method} at {won}" for method, won in wins.items()]
+    counts = [f"{method} at {won}" for method, won in wins.items() if won]
+    if not counts:
+        return "No method is alone in front at any k."
     ties = points - sum(wins.values())
-    ending = f"; at {ties} none is alone in front." if ties else "."
-    return (
-        f"Of {points} value{'s' * (points > 1)} of k, the lowest mean cost goes to {_listed(counts)}{ending}"
-    )
+    ending = f"; at {ties} no method is alone in front." if ties else "."
+    return f"Of {counted(points, 'point', 'points')}, the lowest mean cost goes to {_listed(counts)}{ending}"
 
 
 def findings(study: Study, number: int) -> Prose:
@@ -155,7 +157,7 @@ def means(study: Study, number: int) -> Table:
         ),
     ]
     caption = f"The means drawn in Figure {number}, each with half the width of its 95% interval."
-    legend = {"bound": "or ≤: some optima are unproved, so this is a bound"}
+    legend = {"bound": "some optima are unproved, so this is a bound"}
     made = Table(caption, mean_frame(study, panel(number)), columns, legend=legend)
     return made.saved(study, f"averages-{number}")
 

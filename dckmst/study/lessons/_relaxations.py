@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 
 from ..._instance import Instance
 from ...models import _inspect
+from ...output._layout import positions
 from ...output._plot import draw
 from ...output._style import BLUE, INK, ORANGE
 from ...output._text import counted
@@ -50,9 +51,10 @@ def _draw_fractional(instance: Instance, lp: _inspect.Relaxation, ax: Axes) -> N
     draw(instance, lp.edges, ax, names=False)
     lines = ax.collections[0]
     lines.set(color=[BLUE if each else ORANGE for each in whole], linewidth=0.6 + 1.4 * lp.weights)
-    for ends, weight in zip(np.array(lines.get_segments())[~whole], lp.weights[~whole], strict=True):
-        box = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.8}
-        ax.text(*ends.mean(axis=0), f"{weight:.2f}", size=7, ha="center", va="center", bbox=box)
+    middles = positions(instance)[lp.edges].mean(axis=1)
+    box = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.8}
+    for (x, y), weight in zip(middles[~whole], lp.weights[~whole], strict=True):
+        ax.text(x, y, f"{weight:.2f}", size=7, ha="center", va="center", bbox=box)
 
 
 def lifted_row(n: int) -> Figure:

@@ -17,15 +17,15 @@ from ._records import Case, Record, Summary, records
 _CAUSES_SHOWN = 3
 _LEGEND = {
     "timeout": "stopped by the time limit",
-    "bound": "or ≤: a bound, not the value itself",
+    "bound": "a bound, not the value itself",
     "none": "no tree, or no such value",
     "failed": "a run ended in an error",
 }
 _TRUE_GAP = "True gap: (best − optimum) / optimum."
-_IN_SOLVER = "Nodes and seconds are those of the solver's branch-and-bound."
+_IN_SOLVER = "Nodes and seconds are the solver's own; the time limit also covers building the model."
 _NOTES = {
     "compact": [_IN_SOLVER, "LP gap: (best − LP) / best.", _TRUE_GAP],
-    "iterated": [_IN_SOLVER, "Both are summed over the rounds. Cycles: the rows added.", _TRUE_GAP],
+    "iterated": [_IN_SOLVER, "Nodes are summed over the rounds. Cycles: the rows added.", _TRUE_GAP],
     "heuristic": [
         "Figures are medians over the seeds; where the seeds differ, their range stands below the best cost.",
         "Model gap: (best − model) / model, negative where the heuristic wins.",
@@ -60,11 +60,12 @@ def table(study: Study, number: int) -> Table:
         d = degrees.pop()
         caption = caption.removesuffix(".") + (f", with d = {d}." if d else ", with no degree bound.")
     else:
-        columns.append(Column("d", "d"))
+        columns.append(Column("d", lambda row: rows[row["number"] - 1].case.d or "none"))
     columns.append(Column("optimum", lambda row: optimum_cell(rows[row["number"] - 1])))
-    for group in groups:
+    shown = [group for group in groups if any(map(group.summary, rows))]
+    for group in shown:
         columns += [Column(m.heading, partial(_cell, rows, group, m), group.heading) for m in group.measures]
-    best = "the cheapest tree of its row" if len(groups) > 1 else "equal to the optimum"
+    best = "the lowest cost of its row" if len(shown) > 1 else "equal to the optimum"
     notes = [*_NOTES[plan.kind], *_limits(rows), *_causes(rows)]
     made = Table(caption, _frame(rows, groups), columns, notes, {"best": best, **_LEGEND})
     return made.saved(study, f"table-{number:02}")
