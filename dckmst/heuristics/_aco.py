@@ -26,6 +26,8 @@ from ._tours import (
 _DEFAULT = DEFAULTS["aco"]
 FAINTEST = 1e-30
 """Pheromone evaporates no further: it would end as 0, and arithmetic near 0 is very slow."""
+_POWER_WORK = 10
+"""Taking a power is about as much work as scanning this many entries."""
 
 
 class Colony(NamedTuple):
@@ -70,13 +72,14 @@ def begin(
     tours, rng = plan_tours(problem, ants, tour), np.random.default_rng(seed)
     upper = np.triu(rng.random(tours.costs.shape), 1)
     colony = Colony(upper + upper.T, visibility(tours.lengths, number("beta", beta)), upper, *rates)
-    return TourSearch(tours, rng, _advance, colony, choices(tours) + upper.size)
+    sweep = upper.size * (1 if alpha == 1 else _POWER_WORK)
+    return TourSearch(tours, rng, _advance, colony, choices(tours) + sweep)
 
 
 @kernel
 def _advance(colony: Colony, tours: Tours, rng: np.random.Generator, iterations: int) -> tuple[int, bool]:
     for iteration in range(iterations):
-        _weigh(colony)
+        weigh(colony)
         for ant in range(len(tours.order)):
             walk(colony.appeal, tours.order[ant], tours.stops, rng)
         update_pheromone(colony, tours)
@@ -86,7 +89,7 @@ def _advance(colony: Colony, tours: Tours, rng: np.random.Generator, iterations:
 
 
 @kernel
-def _weigh(colony: Colony) -> None:
+def weigh(colony: Colony) -> None:
     pheromone, seen, appeal, alpha = colony.pheromone, colony.visibility, colony.appeal, colony.alpha
     faintest = FAINTEST**alpha
     for r in range(len(appeal)):

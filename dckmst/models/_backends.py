@@ -6,7 +6,7 @@ These come from the solvers' own C interfaces, in the libraries that python-mip 
 import ctypes
 import sys
 from collections.abc import Callable, Sequence
-from ctypes import CFUNCTYPE, POINTER, c_char_p, c_double, c_int, c_int64, c_void_p
+from ctypes import CFUNCTYPE, POINTER, c_double, c_int, c_int64, c_void_p
 from typing import Any
 
 import mip
@@ -14,8 +14,8 @@ import numpy as np
 
 OnSolution = Callable[[Sequence[int]], None]
 """Called with the positions of the arcs that a solution takes."""
-OnProgress = Callable[[float, int], None]
-"""Called with the bound and the nodes so far."""
+OnProgress = Callable[[float, int], bool]
+"""Called with the bound and the nodes so far; answers whether time is up."""
 
 
 class Backend:
@@ -29,11 +29,10 @@ class Backend:
         self.model.threads = 1
         self.model.max_mip_gap = 0
         self.model.seed = seed
-        self._callbacks: list[Any] = []  # They must outlive the solve.
+        self._callback: Any = None  # It must outlive the solve.
 
     def watch(self, arcs: int, on_solution: OnSolution, on_progress: OnProgress) -> None:
         """Follow each solve of a model whose first columns are this many arcs."""
-        raise NotImplementedError
 
     def optimize(self, seconds: float, relax: bool) -> mip.OptimizationStatus:
         return self.model.optimize(max_seconds=seconds, relax=relax)
@@ -45,10 +44,6 @@ class Backend:
     @property
     def _handle(self) -> c_void_p:
         return c_void_p(int(mip.ffi.cast("uintptr_t", self.model.solver._model)))
-
-
-def _taken(values: Any, arcs: int) -> list[int]:
-    return np.flatnonzero(np.ctypeslib.as_array(values, (arcs,)) > 0.5).tolist()
 
 
 class Highs(Backend):
@@ -72,13 +67,14 @@ class Highs(Backend):
         @CFUNCTYPE(None, c_int, c_void_p, c_void_p, c_void_p, c_void_p)
         def callback(event: int, _: int, data: int, *__: int) -> None:
             if event == self._IMPROVING_SOLUTION:
-                on_solution(_taken(item(data, b"mip_solution", c_double), arcs))
+                values = np.ctypeslib.as_array(item(data, b"mip_solution", c_double), (arcs,))
+                on_solution(np.flatnonzero(values > 0.5).tolist())
             else:
                 on_progress(
                     item(data, b"mip_dual_bound", c_double)[0], item(data, b"mip_node_count", c_int64)[0]
                 )
 
-        self._callbacks.append(callback)
+        self._callback = callback
         self._library.Highs_setCallback(self._handle, callback, None)
         for event in (self._IMPROVING_SOLUTION, self._POLL):
             self._library.Highs_startCallback(self._handle, event)
@@ -107,6 +103,8 @@ class _CbcProgress(ctypes.Structure):
 
 
 class Cbc(Backend):
+    """It shows no solutions on the way, so it is asked to stop when time is up, and then gives its best."""
+
     name = mip.CBC
 
     def __init__(self, seed: int):
@@ -115,22 +113,16 @@ class Cbc(Backend):
         self._bound = -mip.INF
 
     def watch(self, arcs: int, on_solution: OnSolution, on_progress: OnProgress) -> None:
-        @CFUNCTYPE(c_int, c_void_p, c_double, c_int, POINTER(c_char_p), POINTER(c_double), c_void_p)
-        def solution(_: int, __: float, count: int, names: Any, values: Any, ___: int) -> int:
-            on_solution([int(names[i][1:]) for i in range(count) if names[i][:1] == b"x" and values[i] > 0.5])
-            return 0
-
         @CFUNCTYPE(c_int, c_void_p, POINTER(_CbcProgress), c_void_p)
-        def progress(_: int, info: Any, __: int) -> int:
+        def callback(_: int, info: Any, __: int) -> int:
             if info[0].has_bound:
                 self._bound = info[0].bound
-            on_progress(self._bound, info[0].nodes)
-            return 0
+            return on_progress(self._bound, info[0].nodes)
 
-        self._callbacks += [solution, progress]
-        self._library.Cbc_addIncCallback(self._handle, solution, None)
+        self._callback = callback
         if hasattr(self._library, "Cbc_setProgressCallback"):  # Older builds lack it.
-            self._library.Cbc_setProgressCallback(self._handle, progress, None)
+            self._library.Cbc_setProgressCallback(self._handle, callback, None)
+            self._library.Cbc_setParameter(self._handle, b"progressInterval", b"0.1")
 
     def progress(self) -> tuple[float, int]:
         solved = self.model.status in (mip.OptimizationStatus.OPTIMAL, mip.OptimizationStatus.FEASIBLE)
@@ -140,33 +132,16 @@ class Cbc(Backend):
 
 
 class Gurobi(Backend):
+    """It is not watched, so it tells its solution and bound only when it stops by itself."""
+
     name = mip.GUROBI
-    _IN_SEARCH, _AT_SOLUTION = 3, 4
-    _BOUND, _NODES, _SOLUTION = 3001, 3002, 4001
-
-    def watch(self, arcs: int, on_solution: OnSolution, on_progress: OnProgress) -> None:
-        library = ctypes.CDLL(mip.gurobi.lib_path)
-
-        def item(data: int, where: int, what: int, size: int = 1) -> Any:
-            values = (c_double * size)()
-            library.GRBcbget(c_void_p(data), where, what, values)
-            return values
-
-        @CFUNCTYPE(c_int, c_void_p, c_void_p, c_int, c_void_p)
-        def callback(_: int, data: int, where: int, __: int) -> int:
-            if where == self._AT_SOLUTION:
-                values = item(data, where, self._SOLUTION, len(self.model.vars))
-                on_solution(_taken(ctypes.cast(values, POINTER(c_double)), arcs))
-            elif where == self._IN_SEARCH:
-                on_progress(item(data, where, self._BOUND)[0], int(item(data, where, self._NODES)[0]))
-            return 0
-
-        self._callbacks.append(callback)
-        library.GRBsetcallbackfunc(self._handle, callback, None)
 
     def progress(self) -> tuple[float, int]:
         solver = self.model.solver
-        return solver.get_dbl_attr("ObjBound"), int(solver.get_dbl_attr("NodeCount"))
+        try:
+            return solver.get_dbl_attr("ObjBound"), int(solver.get_dbl_attr("NodeCount"))
+        except mip.ParameterNotAvailable:
+            return -mip.INF, 0
 
 
 BACKENDS: dict[str, type[Backend]] = {"highs": Highs, "cbc": Cbc, "gurobi": Gurobi}

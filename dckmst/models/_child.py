@@ -5,7 +5,6 @@ import os
 import pickle
 import sys
 import threading
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -28,22 +27,24 @@ def main() -> None:
         news.flush()
 
     job = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_die_with_parent, daemon=True).start()
+    stop = threading.Event()
+    threading.Thread(target=_heed_parent, args=(stop,), daemon=True).start()
     try:
-        _run(job, send)
+        run(job, send, stop)
     except MemoryError:
         send(failure="it ran out of memory")
     except SolverError as error:
         send(failure=str(error))
 
 
-def _die_with_parent() -> None:
-    """The parent holds our standard input open for as long as it lives, however it ends."""
-    os.read(0, 1)
+def _heed_parent(stop: threading.Event) -> None:
+    """A byte asks us to stop. The end of the input means that the parent is gone, however it went."""
+    while os.read(0, 1):
+        stop.set()
     os._exit(1)
 
 
-def _run(job: Job, send: Callable[..., None]) -> None:
+def run(job: Job, send: Callable[..., None], stop: threading.Event) -> None:
     from mip import MipBaseException
 
     from ._backends import BACKENDS
@@ -55,8 +56,8 @@ def _run(job: Job, send: Callable[..., None]) -> None:
         backend = BACKENDS[solver](job.seed)
     except (OSError, ImportError, NameError, AttributeError, StopIteration, MipBaseException):
         return send(refusal=f"The solver {solver} is not available: {_HOW_TO_GET[solver]}.")
-    session = Session(job, backend, send)
-    send(started=time.monotonic())
+    session = Session(job, backend, send, stop)
+    send(started=True)
     if job.variant.relaxed:
         send(status=session.relax())
     else:

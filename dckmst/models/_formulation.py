@@ -21,7 +21,7 @@ class Formulation:
         for i, j in self.arcs:
             self.neighbours[i].append(j)
 
-        self.x = {arc: model.add_var(f"x{at}", obj=cost[arc], var_type=BINARY) for at, arc in enumerate(cost)}
+        self.x = {arc: model.add_var(obj=cost[arc], var_type=BINARY) for arc in self.arcs}
         self.y = [model.add_var(var_type=BINARY) for _ in self.vertices]
         self.root: list[mip.Var] = []
 

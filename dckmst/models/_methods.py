@@ -22,28 +22,27 @@ def _method(family: Family, handshake: bool) -> Callable[..., Outcome]:
             raise InputError(f"relaxation must be true or false, not {relaxation!r}.")
         variant = Variant(family, handshake, solver.lower() if isinstance(solver, str) else solver)
         report = solve_variant(problem, control, variant, control.remaining())
-        proved = report.status in ("optimal", "infeasible")
         stats: dict[str, Any] = {
             "nodes": report.nodes,
             "solver_status": report.status,
-            "timed_out": not proved and not control.interrupted,
+            "timed_out": report.status not in ("optimal", "infeasible") and not control.interrupted,
             "solver_seconds": report.seconds,
         }
         if family == "sec":
             stats |= {"cycles": sum(len(r.cycles) for r in report.rounds), "rounds": len(report.rounds)}
         if relaxation:
             lp = solve_variant(problem, control, replace(variant, relaxed=True), control.time_limit)
-            stats |= {"lp_value": lp.bound, "lp_seconds": lp.seconds}
-        return Outcome(_tree(report), report.bound, proved, stats)
+            stats |= {"lp_value": lp.bound if lp.status == "optimal" else None, "lp_seconds": lp.seconds}
+        return _outcome(report, stats)
 
     return method
 
 
-def _tree(report: Report) -> np.ndarray | None:
-    """A solver that claims an optimum must show a tree, so a faulty one is left for the checker to refuse."""
-    if report.status == "optimal" and report.tree is None:
-        return np.array(report.arcs, dtype=np.int64)
-    return report.tree
+def _outcome(report: Report, stats: dict[str, Any]) -> Outcome:
+    """A claimed optimum goes to the checker as the solver gave it."""
+    if report.status == "optimal":
+        return Outcome(np.array(report.arcs, dtype=np.int64), report.bound, True, stats)
+    return Outcome(report.tree, report.bound, report.status == "infeasible" and report.tree is None, stats)
 
 
 mtz, mtz_handshake = _method("mtz", False), _method("mtz", True)

@@ -12,7 +12,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from .._control import Control
 from .._errors import InputError, SolverError
@@ -29,8 +29,14 @@ News = dict[str, Any]
 def run_child(job: Job, control: Control, receive: Callable[[News], None]) -> None:
     """Pass on the child's news until it gives a status, overruns its deadline, or the user interrupts."""
     child = _Child(job)
+    deadline = job.deadline
     try:
-        while not control.interrupted and time.monotonic() < job.deadline + _GRACE_SECONDS:
+        while time.monotonic() < deadline + _GRACE_SECONDS:
+            if control.interrupted and deadline > time.monotonic():
+                if job.variant.solver != "cbc":  # Only CBC has more to tell if asked.
+                    break
+                child.ask_to_stop()
+                deadline = time.monotonic()
             try:
                 news = child.news.get(timeout=_POLL_SECONDS)
             except queue.Empty:
@@ -87,6 +93,11 @@ class _Child:
                 if line.startswith(b"{"):
                     self.news.put(json.loads(line))
         self.news.put(None)
+
+    def ask_to_stop(self) -> None:
+        if not self._threads[0].is_alive():  # It has the job.
+            with suppress(OSError):
+                os.write(cast(IO[bytes], self._process.stdin).fileno(), b"!")
 
     def end(self) -> None:
         self._process.kill()

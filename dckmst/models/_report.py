@@ -14,9 +14,9 @@ from .._problem import Problem
 from ._job import SOLVERS, Arc, Job, Variant
 from ._process import News, run_child
 
-_SCALED_SIZE = 2.0**10
+_SCALED_SIZE = 2.0**14
 """Costs are scaled to make the optimum about this large, far above a solver's tolerances."""
-_CEILING = 2.0**30
+_CEILING = 2.0**34
 """Scaled costs are cut down to this. Bounds stay valid, and so does an optimum that takes no such link."""
 
 
@@ -51,6 +51,8 @@ def solve_variant(problem: Problem, control: Control, variant: Variant, seconds:
     if variant.solver not in SOLVERS:
         hint = did_you_mean(variant.solver, SOLVERS) or f" (choose from {', '.join(SOLVERS)})"
         raise InputError(f"There is no solver {variant.solver!r}{hint}.")
+    if control.interrupted:
+        return Report()
     deadline = time.monotonic() + seconds
     u, v, cost = problem.instance.edges()
     report = Report()
@@ -88,7 +90,8 @@ class _Listener:
     report: Report
     unit: float
     """The cost that the solver sees as 1."""
-    started: float | None = None
+    heard: float | None = None
+    """When the last news came, once the solver has started."""
     earlier_nodes: int = 0
     shown: bool = True
 
@@ -98,10 +101,9 @@ class _Listener:
 
     def _receive(self, news: News) -> None:
         report = self.report
-        self.started = news.get("started", self.started)
-        if self.started is not None:
+        if "started" in news or self.heard is not None:
             now = time.monotonic()
-            report.seconds, self.started = report.seconds + now - self.started, now
+            report.seconds, self.heard = report.seconds + now - (self.heard or now), now
         if "solution" in news:
             self._offer(np.array(news["solution"], dtype=np.int64).reshape(-1, 2))
         if "bound" in news:

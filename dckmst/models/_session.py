@@ -1,6 +1,7 @@
 """One model in one solver, and the news of its progress."""
 
 import math
+import threading
 import time
 from collections.abc import Callable, Sequence
 
@@ -17,12 +18,12 @@ _NO_BOUND = 1e20
 
 
 class Session:
-    """`send(name=value, ...)` takes the news; `_report.Report` lists the names."""
+    """`send(name=value, ...)` takes the news; `_report._Listener` reads it."""
 
-    def __init__(self, job: Job, backend: Backend, send: Callable[..., None]):
+    def __init__(self, job: Job, backend: Backend, send: Callable[..., None], stop: threading.Event):
         self.send = send
         self.formulation = Formulation(backend.model, job)
-        self._backend, self._deadline = backend, job.deadline
+        self._backend, self._deadline, self._stop = backend, job.deadline, stop
         self._earlier_nodes = 0
         self._news_due = 0.0
 
@@ -39,7 +40,7 @@ class Session:
 
     def solve(self) -> tuple[str, list[Arc]]:
         """Solve the integer model as it stands: the solver's status, and the arcs of its best solution."""
-        if time.monotonic() >= self._deadline:
+        if self._time_is_up():
             return "no_solution_found", []
         self._backend.watch(len(self.formulation.arcs), self._on_solution, self._on_progress)
         status = self._optimize(relax=False)
@@ -56,18 +57,22 @@ class Session:
         status = self._backend.optimize(max(self._deadline - time.monotonic(), 1e-3), relax)
         if status in (Status.INFEASIBLE, Status.INT_INFEASIBLE, Status.UNBOUNDED, Status.INF_OR_UNBD):
             # Every variable is bounded. CBC also says "infeasible" when time runs out in its preprocessing.
-            return "infeasible" if time.monotonic() < self._deadline else "no_solution_found"
+            return "no_solution_found" if self._time_is_up() else "infeasible"
         if status not in (Status.OPTIMAL, Status.FEASIBLE, Status.NO_SOLUTION_FOUND, Status.TRUNCATED):
             raise SolverError(f"it gave up with the status {status.name}")
         return status.name.lower()
 
+    def _time_is_up(self) -> bool:
+        return self._stop.is_set() or time.monotonic() >= self._deadline
+
     def _on_solution(self, positions: Sequence[int]) -> None:
         self.send(solution=[self.formulation.arcs[position] for position in positions])
 
-    def _on_progress(self, bound: float, nodes: int) -> None:
+    def _on_progress(self, bound: float, nodes: int) -> bool:
         if time.monotonic() >= self._news_due:
             self._news_due = time.monotonic() + _NEWS_SECONDS
             self._send_progress(bound, nodes)
+        return self._time_is_up()
 
     def _send_progress(self, bound: float, nodes: int) -> None:
         self.send(nodes=self._earlier_nodes + nodes, **({"bound": bound} if abs(bound) < _NO_BOUND else {}))
