@@ -204,6 +204,7 @@ def test_a_crash_is_not_a_missing_tree(world, tmp_path):
     assert judged.verdicts[1] == YES
     opening = str(judged.summary().parts[0])
     assert "**10 are reproduced**" in opening and "4 runs that failed" in opening
+    assert "claims 1, 4 and 10 each hang on a single instance" in opening
 
 
 @pytest.mark.parametrize(

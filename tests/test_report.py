@@ -38,6 +38,7 @@ FAULTS = """(laptop) => {
         ...named("no picture", all("img").filter((e) => !e.naturalWidth)),
         ...named("unfolded code", all(".python").filter((e) => e.checkVisibility())),
         ...named("unreadable formula", all(".unreadable-formula")),
+        ...named("overgrown formula", all(".formula").filter((e) => e.getBoundingClientRect().height > 400)),
         // A formula draws a command that it does not know as it was typed, backslash and all.
         ...named("unknown TeX command", all(".formula:has(use[href$='_1061'])")),
     ];
@@ -208,8 +209,9 @@ def test_a_users_text_stays_text(tmp_path, page):
 
 def test_formulas_are_drawn_and_the_browser_checks_notice_faults(tmp_path, page):
     page.set_viewport_size({"width": LAPTOP, "height": 800})
-    page.goto(report_of(tmp_path, new_markdown_cell(r"Let $x_i \le 1$ and $$\sum_i x_i \ge k$$")).as_uri())
-    assert page.locator("svg.formula:visible").count() == 2
+    text = r"Let $x_i \le 1$ and $$2 \left( \sum_i x_i \right) \ge k, \qquad d > 1$$ $$\frac{a \quad b}{c}$$"
+    page.goto(report_of(tmp_path, new_markdown_cell(text)).as_uri())
+    assert page.locator("svg.formula:visible").count() == 4
     assert page.evaluate(FAULTS, True) == []
     wide = Table("", pd.DataFrame([range(1000, 1060)]).rename(columns=str))._repr_html_()
     cells = new_markdown_cell(r"$\nonsense$ $x^$ ![](gone.png)"), showing({"text/html": wide})

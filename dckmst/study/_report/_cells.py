@@ -8,8 +8,6 @@ from nbformat import NotebookNode
 from ._formulas import Formulas
 from ._markdown import markdown_html, python_html
 
-_SETTINGS = {"parameters", "injected-parameters"}
-
 
 def cells_html(cells: Iterable[NotebookNode], formulas: Formulas) -> str:
     """Prose and results in the notebook's order. The code behind each result is folded away above it."""
@@ -27,7 +25,7 @@ def _blocks(cells: Iterable[NotebookNode], formulas: Formulas) -> Iterator[str]:
         shown = ""
         if cell.cell_type == "markdown":
             shown = markdown_html(cell.source, formulas)
-        elif cell.cell_type == "code" and not _SETTINGS.intersection(cell.metadata.get("tags", ())):
+        elif cell.cell_type == "code":
             code.append(cell.source)
             shown = outputs_html(cell, formulas)
         if shown:

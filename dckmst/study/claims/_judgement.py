@@ -58,9 +58,10 @@ class Judgement:
 
     def summary(self) -> Section:
         """The findings in a few sentences, one figure and the table of verdicts."""
-        opening = paragraph(_words.score(self.verdicts), _words.standings(self._gaps), self._failures())
+        opening = paragraph(_words.score(self.verdicts), _words.thin_evidence(self.claims), self._failures())
         figure = _figures.standings(self._gaps).saved(self._study, "equal-time")
-        return Section((opening, figure, _tables.verdict_table(self.claims).saved(self._study, "claims")))
+        table = _tables.verdict_table(self.claims).saved(self._study, "claims")
+        return Section((opening, _words.standings(self._gaps), figure, table))
 
     def claim(self, number: int) -> Section:
         """One claim: its words, its rule, its verdict, its table and its figure."""

@@ -61,6 +61,8 @@ def basis(findings: Sequence[Finding]) -> str:
     instances = {instance for finding in findings for instance in finding.values.index}
     if not instances:
         return "no usable case"
+    if findings[0].check.rule is Rule.TEST and all(math.isnan(finding.p) for finding in findings):
+        return "too few to test"
     how = "tests" if findings[0].check.rule is Rule.TEST else "counts"
     return f"{how} on {counted(len(instances), 'instance')}"
 
@@ -134,7 +136,7 @@ def _difference(finding: Finding) -> str:
 def _doubt(finding: Finding) -> str:
     if finding.check.rule is not Rule.TEST or finding.verdict is not Verdict.UNDECIDED:
         return ""
-    return " (too few instances to test)" if math.isnan(finding.p) else " (within chance)"
+    return " (untested)" if math.isnan(finding.p) else " (within chance)"
 
 
 def gap_share_of_tours(gaps: pd.DataFrame) -> Prose:
@@ -146,7 +148,7 @@ def gap_share_of_tours(gaps: pd.DataFrame) -> Prose:
         parts = [
             f"from {amount(full, '%')} to {amount(short, '%')} on {costs} costs"
             + (f" ({1 - short / full:.0%} of the gap)" if short < full else "")
-            for costs, (full, short) in means.iterrows()
+            for costs, (full, short) in means.iloc[::-1].iterrows()
         ]
         if parts:
             template = "Stopping at k moves the gap of `{}` to the best tree known {}."
@@ -161,6 +163,21 @@ def score(verdicts: Mapping[int, Verdict]) -> Prose:
             verb, noun = ("is", "claim") if len(numbers) == 1 else ("are", "claims")
             clauses.append(say("**{} {} {}** ({} {})", len(numbers), verb, verdict, noun, listed(numbers)))
     return say("Of the article's ten claims, {}.", Prose(listed(clauses)))
+
+
+def thin_evidence(claims: Mapping[int, Sequence[Finding]]) -> Prose | None:
+    """A warning that names the verdicts that hang on a single instance."""
+
+    def hangs_on_one(findings: Sequence[Finding]) -> bool:
+        verdict = overall(findings)
+        deciding = [set(finding.values.index) for finding in findings if finding.verdict is verdict]
+        if verdict is Verdict.REPRODUCED:
+            return min(map(len, deciding)) == 1
+        return verdict is Verdict.NOT_REPRODUCED and len(set().union(*deciding)) == 1
+
+    numbers = [number for number, findings in claims.items() if hangs_on_one(findings)]
+    template = "The verdict on claim {} hangs" if len(numbers) == 1 else "The verdicts on claims {} each hang"
+    return say(template + " on a single instance.", listed(numbers)) if numbers else None
 
 
 def standings(gaps: pd.DataFrame) -> Prose:
@@ -179,13 +196,14 @@ def standings(gaps: pd.DataFrame) -> Prose:
         if theirs.empty or ours.empty:
             continue
         best, worst = (Prose(f"{amount(theirs[m], '%')} (`{m}`)") for m in (theirs.idxmin(), theirs.idxmax()))
+        span = say("{} to {}", best, worst) if theirs.min() < theirs.max() else amount(theirs.min(), "%")
         others = Prose(listed(f"`{method}` averages {amount(gap, '%')}" for method, gap in ours.items()))
         template = (
-            "On {} costs they average {} to {} above it; {}."
+            "On {} costs they average {} above it; {}."
             if sentences
-            else "Given equal time on {} costs, the article's heuristics average {} to {} above {what}; {}."
+            else "Given equal time on {} costs, the article's heuristics average {} above {what}; {}."
         )
-        sentences.append(say(template, costs, best, worst, others, what=yardstick))
+        sentences.append(say(template, costs, span, others, what=yardstick))
     if sentences and gaps.treeless.any():
         sentences.append(say("These means omit {} with no tree.", counted(gaps.treeless.sum(), "result")))
     return paragraph(*sentences)
