@@ -30,11 +30,13 @@ def executed(tmp_path, *sources):
     return (study.out / "notebooks/a.ipynb").read_text()
 
 
-def test_a_notebook_runs_in_this_interpreter_and_keeps_no_path(tmp_path):
+def test_a_notebook_runs_in_this_interpreter_and_keeps_no_path(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(NOTEBOOKS.parent)  # As under `python -m` in the checkout.
+    monkeypatch.chdir(NOTEBOOKS.parent)
     (tmp_path / "prefix").write_text(sys.prefix)
     text = executed(
         tmp_path,
-        "import sys; assert sys.prefix == open(out + '/../prefix').read()",
+        "import sys, dckmst.study; assert sys.prefix == open(out + '/../prefix').read()",
         "import psutil; assert all(c.laddr.ip == '127.0.0.1' for c in psutil.Process().net_connections())",
         "print(out + '/tables'); sys.prefix",
     )

@@ -133,9 +133,8 @@ def _raise_refusal(worker: str, answer: object) -> None:
 
 
 def _lost(error: BaseException) -> SolverError:
-    return SolverError(
-        f"The cluster failed ({type(error).__name__}: {error}); the runs stored so far are safe."
-    )
+    cause = str(error).partition("\n")[0].rstrip(".") or type(error).__name__
+    return SolverError(f"The cluster failed ({cause}); the runs stored so far are safe.")
 
 
 # What follows runs on the Dask workers.

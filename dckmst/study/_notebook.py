@@ -28,7 +28,8 @@ class _OwnKernel(AsyncKernelManager):
 
     @property
     def kernel_spec(self) -> KernelSpec:
-        command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        # Not ipykernel_launcher: it drops the working folder from the path, though dckmst may be there.
+        command = [sys.executable, "-P", "-m", "ipykernel", "-f", "{connection_file}"]
         return KernelSpec(argv=[*command, "--HistoryManager.enabled=False"], language="python")
 
     def __init__(self, **options: Any) -> None:
