@@ -119,6 +119,21 @@ def test_a_hidden_spanning_path_is_found_in_a_sparse_graph(d):
     assert solve(Links.tidy(200, u, v, rng.random(len(u))), d=d).cost is not None
 
 
+@pytest.mark.parametrize(("side", "k", "required"), [(80, 1000, []), (30, 50, range(0, 900, 97))])
+def test_a_path_winds_through_a_lattice(side, k, required):
+    u, v = np.array(nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side)).edges).T
+    lattice = Links.tidy(side**2, u, v, np.random.default_rng(0).random(len(u)))
+    assert solve(lattice, k, 2, required, kicks=0).status == "feasible"
+
+
+def test_scattered_required_points_are_joined_directly():
+    costs = points(2000)
+    direct = nx.from_numpy_array(np.nan_to_num(Points(costs.points[:10]).matrix(), posinf=0))
+    assert (
+        solve(costs, 10, 6, range(10), kicks=0).cost <= nx.minimum_spanning_tree(direct).size("weight") + 1e-9
+    )
+
+
 @pytest.mark.parametrize("d", [2, 3])
 @pytest.mark.parametrize("k", [2, 450, 900])
 def test_windows_come_close_to_the_search_of_the_whole(monkeypatch, k, d):

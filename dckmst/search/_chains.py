@@ -62,14 +62,14 @@ def wake(stack: np.ndarray, queued: np.ndarray, state: np.ndarray, v: int) -> No
 
 @kernel
 def descend(table: Table, tour: Tour, depth: int, budget: int) -> None:
-    """Apply improving chains until no waiting vertex starts one.
+    """Apply improving chains until no waiting vertex starts one, or the WORK allowed is spent.
 
     The search from one edge goes depth first, over at most `depth` steps and `budget` partial chains.
     """
     cost, refund, near, optional = table
     order, place, state, stack, queued, _, chain = tour
     width = near.shape[1]
-    while state[WAITING]:
+    while state[WAITING] and state[WORK] > 0:
         state[WAITING] -= 1
         first = stack[state[WAITING]]
         queued[first] = False
@@ -134,7 +134,7 @@ def descend(table: Table, tour: Tour, depth: int, budget: int) -> None:
                 if step + 1 < deepest:
                     level = step
                     chain[GAIN, level], chain[COUNT, level], chain[CHOICE, level] = gain, count, -2
-            state[WORK] += budget - left
+            state[WORK] -= budget - left + found * size // 4
 
 
 @inline

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._compiled import kernel
-from .._costs import Points
+from .._costs import Matrix, Points
 from .._problem import Problem
 from ._chains import LENGTH, LONGEST, PRIZE, RANDOM, SIZE, SLOPE, TARGET, WAITING, Table, Tour
 from ._spanning import distance
@@ -25,12 +25,17 @@ def tabulate(problem: Problem, vertices: np.ndarray, penalty: np.ndarray, unit: 
     block = np.zeros((size + 1, size + 1))
     if isinstance(costs, Points):
         _measure(costs.embedded[vertices], costs.metric, block)
+    elif isinstance(costs, Matrix):
+        block[:size, :size] = costs.values[np.ix_(vertices, vertices)]
     else:
-        for first in range(0, size, 64):
-            block[:size][first : first + 64, :size] = costs.between(
-                vertices[first : first + 64, None], vertices
-            )
-    cost, near = _round(block, scale, shift, min(_WIDTH, size))
+        local = np.full(costs.n, -1)
+        local[vertices] = np.arange(size)
+        inside = np.flatnonzero((local >= 0)[costs.u] & (local >= 0)[costs.v])
+        u, v = local[costs.u[inside]], local[costs.v[inside]]
+        block[:size, :size] = np.inf
+        block[u, v] = block[v, u] = costs.cost[inside]
+    cost = block.view(np.int64)
+    near = _round(block, cost, scale, shift, min(_WIDTH, size))
     refund = 2 * shift
     # A vertex with one port pays dearly for being there, and gets that back only beside the depot.
     leaves = np.flatnonzero(problem.degree[vertices] == 1)
@@ -50,10 +55,10 @@ def _measure(points: np.ndarray, metric: int, block: np.ndarray) -> None:
 
 
 @kernel
-def _round(block: np.ndarray, scale: float, shift: np.ndarray, width: int) -> tuple[np.ndarray, np.ndarray]:
-    """The penalised whole-number costs, and each vertex's `width` cheapest partners."""
+def _round(block: np.ndarray, cost: np.ndarray, scale: float, shift: np.ndarray, width: int) -> np.ndarray:
+    """Fill `cost`, which may share the block's memory. Returns each vertex's `width` cheapest partners."""
     size = len(block)
-    cost, near = np.empty((size, size), np.int64), np.empty((size, width), np.int64)
+    near = np.empty((size, width), np.int64)
     for u in range(size):
         for v in range(size):
             whole = (
@@ -72,7 +77,7 @@ def _round(block: np.ndarray, scale: float, shift: np.ndarray, width: int) -> tu
                     at -= 1
                 near[u, at] = v
                 worst = cost[u, near[u, width - 1]]
-    return cost, near
+    return near
 
 
 def start_tour(table: Table, cycle: np.ndarray, target: int, prize: int, seed: int) -> Tour:

@@ -11,7 +11,7 @@ from .._compiled import kernel
 from .._costs import Costs
 from .._problem import Problem
 from ._candidates import windows
-from ._chains import LENGTH, PRIZE, Table, Tour
+from ._chains import LENGTH, PRIZE, WAITING, WORK, Table, Tour
 from ._greedy import greedy_forest, roomiest
 from ._guide import Guide, typical
 from ._path_kicks import Plan, iterate
@@ -19,8 +19,11 @@ from ._path_table import UNIT, Window, open_cycle, start_tour, tabulate
 from ._subtree import OUT
 from ._tactics import Tactics
 from ._trees import TreeSearch
+from ._wander import wander
 
 _BATCH = 50
+_MOST_WORK = 10_000_000
+"""Partial chains in one call of a kernel, which cannot be interrupted."""
 
 
 class Path(NamedTuple):
@@ -41,6 +44,7 @@ class PathSearch:
         )
         self._whole: tuple[np.ndarray, Table] | None = None
         self._unit = 0.0
+        self._found_one = False
         self._prize = UNIT
 
     def first(self) -> Path:
@@ -71,12 +75,25 @@ class PathSearch:
         edges = edges if preferred is None else np.concatenate([preferred, edges])
         order = _line_up(greedy_forest(problem._costs, problem.degree, members, edges), members)
         self._unit = self._unit or typical(problem._costs.between(order[:-1], order[1:]))
-        return self._measure(order)
+        path = self._measure(order)
+        return path if self._found_one else min(path, self._wander(members), key=lambda path: path.cost)
+
+    def _wander(self, members: np.ndarray) -> Path:
+        """Starts at a vertex that must be an end if there is one, else at a required one, else at a member."""
+        problem, near = self.problem, self.guide.candidates.adjacency
+        passable = (problem.degree > 1) & (np.diff(near.start) > 1)
+        fitness = (
+            members + 1.0 * problem.required + (problem.required & ~passable) + self.rng.random(problem.n)
+        )
+        luck = self.rng.random(2 * problem.k + 200)
+        return self._measure(wander(near, passable, problem.required, problem.k, int(fitness.argmax()), luck))
 
     def _measure(self, order: np.ndarray) -> Path:
         problem = self.problem
         valid = len(order) >= problem.k and (problem.degree[order[1:-1]] > 1).all()
-        return Path(float(problem._costs.between(order[:-1], order[1:]).sum()) if valid else math.inf, order)
+        cost = float(problem._costs.between(order[:-1], order[1:]).sum()) if valid else math.inf
+        self._found_one |= cost < math.inf
+        return Path(cost, order)
 
     def improve(self, path: Path, kicks: int) -> Iterator[tuple[int, Path]]:
         """Yields, after each piece of work, its number of kicks and the best path of this walk."""
@@ -86,10 +103,12 @@ class PathSearch:
         table = self._whole[1]
         tour = self._start(table, np.append(path.order, n), self.problem.k + 1)
         least = tour.state[LENGTH]
-        for done in range(0, max(kicks, 1), _BATCH):
-            batch = min(_BATCH, kicks - done)
+        done = 0
+        while done < kicks or tour.state[WAITING]:
+            batch = 0 if tour.state[WAITING] else min(_BATCH, kicks - done)
             least, cycle = self._iterate(table, tour, batch, 1 - done / max(kicks, 1), least)
             path = path if cycle is None else self._measure(open_cycle(cycle, n))
+            done += batch
             yield batch, path
 
     def _tabulate(self, vertices: np.ndarray) -> Table:
@@ -106,6 +125,7 @@ class PathSearch:
         regrowths = tactics.regrowths * (self.problem.k < self.problem.n)
         depth = tactics.depth if kicks else min(tactics.depth, 5)
         plan = Plan(depth, tactics.budget, UNIT, tactics.heat * UNIT * heat, tactics.swaps, regrowths)
+        tour.state[WORK] = _MOST_WORK
         length = iterate(table, tour, plan, kicks, best, least)
         self._prize = tour.state[PRIZE]
         return length, best[: (best == -1).argmax()] if length < least else None

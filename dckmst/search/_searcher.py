@@ -18,7 +18,8 @@ from ._tree_windows import LargeTreeSearch
 from ._trees import Tree, TreeSearch
 
 LARGE = 2500
-"""A problem of more vertices is searched one window at a time."""
+"""A problem of more vertices is searched one window at a time. Paths in a graph that may have no
+neighbourhoods gain less from windows, and put them off until twice this size."""
 _GROWTH = 1.3
 
 
@@ -38,7 +39,10 @@ class Searcher:
         self.descent_seconds: float | None = None
         """When the first local optimum was reached."""
         self._tactics, self._rng = tactics or Tactics(), np.random.default_rng(seed)
-        self._paths, self._large = bool(problem.degree.max() == 2), problem.n > LARGE
+        self._paths = bool(problem.degree.max() == 2)
+        self._large = problem.n > (
+            2 * LARGE if self._paths and not isinstance(problem._costs, Points) else LARGE
+        )
         self._best: Tree | Path | _Edges = _Edges(math.inf, np.empty((0, 2), dtype=np.int64))
         self._champion: Tree | Path | None = None
         self._control = Control()

@@ -45,6 +45,9 @@ class TreeSearch:
         """The best subtree of a greedy spanning tree. On a complete graph it finds a tree if there is one."""
         problem = self.problem
         tree = self._greedy(np.ones(problem.n, dtype=bool), self._edges)
+        if problem.k < problem.n and problem.required.sum() > 1:
+            direct = greedy_forest(problem._costs, problem.degree, problem.required, self._edges)
+            tree = min(tree, self.following(direct, np.ones(len(direct))), key=lambda tree: tree.cost)
         if tree.cost == math.inf and problem.k < problem.n:
             return self._greedy(roomiest(problem, self.rng.random(problem.n)), self._edges)
         return tree
@@ -131,7 +134,7 @@ class TreeSearch:
             rank[region] = _INSIDE
             return self.settle(self._prune(self._span(tree, rank, loose), tree, bias))
         luck = rng.random(len(region))
-        rank[region[luck < share]] = _INSIDE
+        rank[region[luck < share**3]] = _INSIDE
         rank[region[luck > 1 - 1 / len(region)]] = _SHUNNED
         return self._prune(self._span(tree, rank, loose), tree)
 
