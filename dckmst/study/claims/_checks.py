@@ -88,6 +88,10 @@ class Finding:
         return self.check.scale.inward(self.values.to_numpy(dtype=float))
 
     @property
+    def tested(self) -> bool:
+        return self.check.rule is Rule.TEST and len(self.values) >= FEWEST_TO_TEST
+
+    @property
     def effect(self) -> float:
         return self.check.scale.outward(self._sample.mean()) if len(self.values) else math.nan
 
@@ -96,16 +100,18 @@ class Finding:
         """The 95% interval of a test; the least and greatest instance of a count."""
         if self.check.rule is not Rule.TEST:
             return self.values.min(), self.values.max()
+        if not self.tested:
+            return math.nan, math.nan
         low, high = map(self.check.scale.outward, confidence_interval(self._sample))
         return low, high
 
     @property
     def cohens_d(self) -> float:
-        return standardised(self._sample) if self.check.rule is Rule.TEST else math.nan
+        return standardised(self._sample) if self.tested else math.nan
 
     @property
     def p(self) -> float:
-        if self.check.rule is not Rule.TEST or len(self.values) < FEWEST_TO_TEST:
+        if not self.tested:
             return math.nan
         return p_value(self._sample, float(self.check.scale.inward(self.check.threshold())))
 

@@ -12,7 +12,7 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from ...output._style import BLUE, GREEN, GREY, INK, MARKERS, PALETTE, SKY, method_colour
 from .._exhibits import Figure, drawing
-from ._checks import FEWEST_TO_TEST, Finding, Rule
+from ._checks import Finding
 from ._evidence import EUCLIDEAN, OTHER, UNIFORM, Evidence
 from ._measures import HEURISTICS, MODELS, lp_gap
 from ._questions import OUR_METHODS
@@ -29,9 +29,9 @@ def strips(findings: Sequence[Finding], *, shaded: bool) -> Figure:
     with drawing(rows=len(panels), size=size, height_ratios=heights) as (figure, axes):
         for ax, panel in zip(axes, panels, strict=True):
             _strip_panel(ax, panel, shaded)
-    tested = any(finding.check.rule is Rule.TEST for finding in findings)
+    tested = any(finding.tested for finding in findings)
     caption = "A dot is an instance, and a diamond their mean" + (
-        ", with its 95% interval where it is tested." if tested else "."
+        ", with its 95% interval." if tested else "."
     )
     caption += " The shaded range is what the claim expects." * shaded
     return Figure(caption, "A row of dots for each row of the table above.", figure)
@@ -42,7 +42,7 @@ def _strip_panel(ax: Any, findings: Sequence[Finding], shaded: bool) -> None:
     for row, finding in enumerate(findings):
         check = finding.check
         _dots(ax, row, finding.values, _colour(check.subject))
-        if check.rule is Rule.TEST and len(finding.values) >= FEWEST_TO_TEST:
+        if finding.tested:
             ax.plot(finding.interval, [row, row], color=INK, linewidth=1.5)
         ax.plot(finding.effect, row, "D", color="white", markeredgecolor=INK)
         for end in filter(math.isfinite, (check.expected.left, check.expected.right)):

@@ -12,9 +12,7 @@ _ROUNDING = 1e-12
 
 
 def confidence_interval(values: np.ndarray) -> tuple[float, float]:
-    """Student's 95% interval for the mean; NaN for fewer than two values."""
-    if len(values) < 2:
-        return math.nan, math.nan
+    """Student's 95% interval for the mean."""
     reach = stats.t.ppf(1 - LEVEL / 2, len(values) - 1) * stats.sem(values)
     return values.mean() - reach, values.mean() + reach
 
@@ -33,7 +31,7 @@ def p_value(values: np.ndarray, threshold: float) -> float:
 
 def standardised(values: np.ndarray) -> float:
     """Cohen's d for paired differences: their mean in units of their standard deviation."""
-    if len(values) < 2 or np.ptp(values) <= _ROUNDING:
+    if np.ptp(values) <= _ROUNDING:
         return math.nan
     return float(values.mean() / values.std(ddof=1))
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import pandas as pd
 
 from .._exhibits import Prose, paragraph, say
-from ._checks import FEWEST_TO_TEST, Check, Finding, Rule, Verdict, overall
+from ._checks import Check, Finding, Rule, Verdict, overall
 from ._evidence import EUCLIDEAN, UNIFORM
 from ._measures import HEURISTICS
 from ._questions import OUR_METHODS
@@ -61,7 +61,7 @@ def basis(findings: Sequence[Finding]) -> str:
     instances = {instance for finding in findings for instance in finding.values.index}
     if not instances:
         return "no usable case"
-    if findings[0].check.rule is Rule.TEST and all(math.isnan(finding.p) for finding in findings):
+    if findings[0].check.rule is Rule.TEST and not any(finding.tested for finding in findings):
         return "too few to test"
     how = "tests" if findings[0].check.rule is Rule.TEST else "counts"
     return f"{how} on {counted(len(instances), 'instance')}"
@@ -73,7 +73,7 @@ def answer(finding: Finding) -> str:
         return "no usable case"
     if finding.check.rule is not Rule.TEST:
         return "exact"
-    if len(finding.values) < FEWEST_TO_TEST:
+    if not finding.tested:
         return "too few to test"
     words = {Verdict.REPRODUCED: "cheaper", Verdict.NOT_REPRODUCED: "dearer"}
     return words.get(finding.verdict, "no difference shown")
@@ -136,7 +136,7 @@ def _difference(finding: Finding) -> str:
 def _doubt(finding: Finding) -> str:
     if finding.check.rule is not Rule.TEST or finding.verdict is not Verdict.UNDECIDED:
         return ""
-    return " (untested)" if math.isnan(finding.p) else " (within chance)"
+    return " (within chance)" if finding.tested else " (untested)"
 
 
 def gap_share_of_tours(gaps: pd.DataFrame) -> Prose:
