@@ -86,12 +86,12 @@ def _opening(scratch: Path, count: int) -> tuple[float, float]:
 
 
 def run(scale: float = 1.0) -> str:
-    count, stored = max(round(100 * scale), 2), round(_STORED_RUNS * scale)
+    count, stored = max(round(300 * scale), 2), round(_STORED_RUNS * scale)
     with TemporaryDirectory() as folder:
         scratch = Path(folder)
         runs, one, two = _speed_up(scratch, _SECONDS_OF_WORK * scale)
         heuristic = _profile(scratch / "heuristic", "ant-q", "uniform-400-0", count, "idle_iterations = 1")
-        model = _profile(scratch / "model", "mtz", "uniform-8-0", max(count // 4, 2), "")
+        model = _profile(scratch / "model", "mtz", "uniform-8-0", max(count // 8, 2), "")
         small, large = _overhead(heuristic, "seconds"), _overhead(model, "solver_seconds")
         opening, megabytes = _opening(scratch, stored)
     jobs = f"2 jobs against 1 ({runs} runs: {two:.1f} s against {one:.1f} s)"

@@ -20,7 +20,7 @@ from dckmst._cli import main
 from dckmst._methods import METHODS
 from dckmst.study import Study
 from dckmst.study._copy import copy_of, restore
-from dckmst.study._record import without_paths
+from dckmst.study._record import storable, without_paths
 from dckmst.study._study import STORED_ONLY
 
 VERSION_1 = TESTS / "stored-v1"
@@ -127,6 +127,12 @@ def test_figures_are_stored_as_strict_json_and_a_long_trace_is_thinned(tmp_path)
     stats = run.record("unknown", 0, stats={"trace": trace, "gap": np.inf, "nodes": np.int64(3)})["stats"]
     assert json.loads(json.dumps(stats, allow_nan=False)) == stats
     assert len(stats["trace"]) == 40 and [stats["trace"][end][1:] for end in (0, -1)] == [[0, 1000], [999, 1]]
+
+
+def test_a_default_that_json_cannot_hold_is_stored_without_its_address():
+    given = {"score": lambda: 0, "names": frozenset("cab"), "pair": (1, 2)}
+    stored = storable(given)
+    assert "0x" not in stored.pop("score") and stored == {"names": ["a", "b", "c"], "pair": [1, 2]}
 
 
 def test_a_truncated_record_is_set_aside_and_done_again(tmp_path, capsys):

@@ -13,10 +13,10 @@ from typing import Any
 from .._errors import InputError, did_you_mean
 from .._instance import Instance
 from .._methods import METHODS, find_method
-from .._problem import pose
+from .._problem import pose, whole_number
 from ..readers._load import load
 from ._profile import Profile, Settings, Size
-from ._record import Run, plain
+from ._record import Run, storable
 
 EXPERIMENTS = ("optima", "models", "vns", "ants", "q-learning", "averages", "equal-time", "degrees", "own")
 
@@ -156,10 +156,11 @@ class Plan:
         if not (always or self.profile.methods is None or name in self.profile.methods):
             return
         method = find_method(name)
+        whole_number(f"The revision of {name}", method.revision, least=0)
         if method.refusal(pose(case.instance, case.k, case.d)):
             return
         given = {**usual, **self.profile.parameters.get(name, {}), **fixed, **variant}
-        parameters, defaults = plain(method.parameters(given)), plain(method.parameters({}))
+        parameters, defaults = storable(method.parameters(given)), storable(method.parameters({}))
         label = ", ".join(f"{key}={value}" for key, value in variant.items())
         for seed in settings.seeds:
             yield Run(

@@ -2,7 +2,6 @@
 
 import functools
 import json
-import math
 import platform
 import re
 import sys
@@ -17,6 +16,7 @@ import numpy as np
 from .._errors import InputError
 from .._instance import Instance
 from .._version import __version__
+from ..output._json import plain
 
 FORMAT = 1
 TRACE_POINTS = 40
@@ -73,7 +73,7 @@ class Run:
             "k": self.k,
             "d": self.d,
             "method": self.method,
-            "revision": plain(self.revision),
+            "revision": self.revision,
             "parameters": self.parameters,
             "seed": self.seed,
             "time_limit": self.time_limit,
@@ -114,7 +114,7 @@ class Run:
             "seconds": round(seconds, 6),
             "note": without_paths(note),
             "made_by": _maker(self.parameters.get("solver")),
-            "stats": {name: _short(name, value) for name, value in plain(stats).items()},
+            "stats": {name: _short(name, value) for name, value in storable(stats).items()},
             "tree": None if edges is None else " ".join(f"{u}-{v}" for u, v in edges),
         }
 
@@ -152,21 +152,17 @@ def edges_of(record: Record) -> np.ndarray:
     return np.fromstring((record["tree"] or "").replace("-", " "), np.int32, sep=" ").reshape(-1, 2)
 
 
-def plain(value: Any) -> Any:
-    """`value` in types that come back from JSON unchanged."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
-    if isinstance(value, bool | int | float | str | None):
-        return value
-    if isinstance(value, set | frozenset):
-        return sorted(map(plain, value), key=repr)
-    return without_paths(re.sub(r" at 0x\w+", "", repr(value)))
+def storable(value: Any) -> Any:
+    """`value` in JSON's types, and the same in every process, whatever a user's method has put in it."""
+
+    def stand_in(item: Any) -> Any:
+        if isinstance(item, np.ndarray | np.generic | Mapping):
+            return plain(item)
+        if isinstance(item, set | frozenset):
+            return sorted(item, key=repr)
+        return without_paths(re.sub(r" at 0x\w+", "", repr(item)))
+
+    return plain(json.loads(json.dumps(value, default=stand_in, skipkeys=True)))
 
 
 def without_paths(text: str) -> str:

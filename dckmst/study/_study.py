@@ -1,7 +1,10 @@
 """`Study`: a profile, an output folder, and the runs stored there."""
 
+import gc
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -81,7 +84,9 @@ class Study:
         """
         import pandas as pd
 
-        records = {run: self._store.find(run) for run in self._plan.runs(experiment)}
+        runs = self._plan.runs(experiment)
+        with _no_collection():
+            records = {run: self._store.find(run) for run in runs}
         missing = [run for run, record in records.items() if record is None or self._due_again(run, record)]
         if not os.environ.get(STORED_ONLY):
             self._solve(distinct(missing))
@@ -124,6 +129,18 @@ class Study:
         }
         stats = {name: value for name, value in record["stats"].items() if name not in _COLUMNS}
         return {name: known[name] for name in _COLUMNS} | stats
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """Records hold no cycles, and looking for some would take a third of the time to open a large store."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _home() -> Path:
