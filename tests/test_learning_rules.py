@@ -52,10 +52,10 @@ def test_vns_ql_rewards_only_an_improvement(improved, value):
     table[2, 5], table[5, 7], table[5, 1] = 0.4, 0.8, 0.3
     expected = table.copy()
     expected[2, 5] = value
-    agent = _vns_ql.Agent(table, np.array([2, 5]), alpha=0.5, gamma=0.25, epsilon=0.0)
+    agent = _vns_ql.Agent(table, np.array([3]), np.array([6]), alpha=0.5, gamma=0.25, epsilon=0.0)
     _vns_ql.learn_and_choose(agent, improved, np.random.default_rng(0))
     assert table == pytest.approx(expected)
-    assert agent.move.tolist() == [5, 7]
+    assert (agent.last_swaps[0], agent.swaps[0]) == (6, 8)
 
 
 def test_ants_deposit_and_then_pheromone_evaporates():

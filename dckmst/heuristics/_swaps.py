@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._compiled import kernel
+from .._compiled import inline, kernel
 from .._control import Control
 from .._problem import Problem
 from ._penalty_kruskal import Penalties, penalty_round, prepare, round_work, settle, true_cost
 from ._search import Progress, below, is_better
 
 MOST_SWAPS = 10
-UNFINISHED, WORSE, BETTER = range(3)
+_UNFINISHED, _WORSE, _BETTER = range(3)
 _USUAL_ROUNDS = 5
 """For d > 2. With d = 2, Algorithm 2 seldom ends before its last round."""
 
@@ -62,24 +62,41 @@ class SetSearch:
         return self._sets.best[self._sets.best_edges]
 
 
+@inline
+def search_sets(
+    policy: Any, swaps: np.ndarray, react: Callable[..., None],
+    sets: Sets, rng: np.random.Generator, steps: int, iterations: int,
+) -> Progress:  # fmt: skip
+    """After each iteration, `react(policy, improved, rng)` puts the next number of swaps in `swaps[0]`."""
+    finished = 0
+    for step in range(steps):
+        verdict = _try_swaps(sets, swaps[0], rng)
+        if verdict != _UNFINISHED:
+            react(policy, verdict == _BETTER, rng)
+            finished += 1
+            if verdict == _BETTER or finished == iterations:
+                return step + 1, finished, verdict == _BETTER
+    return steps, finished, False
+
+
 @kernel
-def try_swaps(sets: Sets, swaps: int, rng: np.random.Generator) -> int:
+def _try_swaps(sets: Sets, swaps: int, rng: np.random.Generator) -> int:
     """One round on the set on trial, after making such a set if there is none. A better set is kept."""
     trial = sets.trial
     if trial.rounds[0] == 0:
         _shake(sets, swaps, rng)
     if not penalty_round(trial):
-        return UNFINISHED
+        return _UNFINISHED
     trial.rounds[0] = 0
     cost = true_cost(trial)
     if not is_better(cost, sets.best_cost[0]):
-        return WORSE
+        return _WORSE
     sets.best_cost[0] = cost
     for i in range(len(sets.best)):
         sets.best[i] = sets.order[i]
     for i in range(len(trial.edges)):
         sets.best_edges[i, 0], sets.best_edges[i, 1] = trial.edges[i, 0], trial.edges[i, 1]
-    return BETTER
+    return _BETTER
 
 
 @kernel

@@ -11,7 +11,7 @@ from ._parameters import choice
 from ._penalty_kruskal import ROUNDS, THETA
 from ._search import Progress, below, run
 from ._stopping import IdleCount
-from ._swaps import BETTER, MOST_SWAPS, UNFINISHED, Sets, SetSearch, try_swaps
+from ._swaps import MOST_SWAPS, Sets, SetSearch, search_sets
 
 _GROWING, _ONE, _RANDOM = range(3)
 _PATIENCE = 10
@@ -47,15 +47,7 @@ def begin(problem: Problem, seed: int, theta: float, rounds: int, swaps: str) ->
 def _advance(
     schedule: Schedule, sets: Sets, rng: np.random.Generator, steps: int, iterations: int
 ) -> Progress:
-    finished = 0
-    for step in range(steps):
-        verdict = try_swaps(sets, schedule.swaps[0], rng)
-        if verdict != UNFINISHED:
-            reschedule(schedule, verdict == BETTER, rng)
-            finished += 1
-            if verdict == BETTER or finished == iterations:
-                return step + 1, finished, verdict == BETTER
-    return steps, finished, False
+    return search_sets(schedule, schedule.swaps, reschedule, sets, rng, steps, iterations)
 
 
 @kernel

@@ -11,7 +11,7 @@ from ._parameters import DEFAULTS, number
 from ._penalty_kruskal import ROUNDS, THETA
 from ._search import Progress, below, learn, run
 from ._stopping import IdleCount
-from ._swaps import BETTER, MOST_SWAPS, UNFINISHED, Sets, SetSearch, try_swaps
+from ._swaps import MOST_SWAPS, Sets, SetSearch, search_sets
 
 _DEFAULT = DEFAULTS["vns-ql"]
 _REWARD = 1.0
@@ -21,8 +21,10 @@ _REWARD = 1.0
 class Agent(NamedTuple):
     table: np.ndarray
     """Row and column i stand for i + 1 swaps."""
-    move: np.ndarray
-    """The state and the action on trial."""
+    last_swaps: np.ndarray
+    """The state."""
+    swaps: np.ndarray
+    """The action on trial."""
     alpha: float
     gamma: float
     epsilon: float
@@ -48,29 +50,21 @@ def begin(
     problem: Problem, seed: int, theta: float, rounds: int, alpha: float, gamma: float, epsilon: float
 ) -> SetSearch:
     rates = number("alpha", alpha, 1), number("gamma", gamma, 1), number("epsilon", epsilon, 1)
-    agent = Agent(np.zeros((MOST_SWAPS, MOST_SWAPS)), np.zeros(2, np.int64), *rates)
+    agent = Agent(np.zeros((MOST_SWAPS, MOST_SWAPS)), np.ones(1, np.int64), np.ones(1, np.int64), *rates)
     return SetSearch(problem, seed, theta, rounds, _advance, agent)
 
 
 @kernel
 def _advance(agent: Agent, sets: Sets, rng: np.random.Generator, steps: int, iterations: int) -> Progress:
-    finished = 0
-    for step in range(steps):
-        verdict = try_swaps(sets, agent.move[1] + 1, rng)
-        if verdict != UNFINISHED:
-            learn_and_choose(agent, verdict == BETTER, rng)
-            finished += 1
-            if verdict == BETTER or finished == iterations:
-                return step + 1, finished, verdict == BETTER
-    return steps, finished, False
+    return search_sets(agent, agent.swaps, learn_and_choose, sets, rng, steps, iterations)
 
 
 @kernel
 def learn_and_choose(agent: Agent, improved: bool, rng: np.random.Generator) -> None:
     """Reward the action if it improved the tree. It becomes the state, from which the next one is chosen."""
-    table, state, action = agent.table, agent.move[0], agent.move[1]
+    table, state, action = agent.table, agent.last_swaps[0] - 1, agent.swaps[0] - 1
     if improved:
         future = table[action, np.argmax(table[action])]
         table[state, action] = learn(table[state, action], _REWARD, future, agent.alpha, agent.gamma)
-    agent.move[0] = action
-    agent.move[1] = below(rng, MOST_SWAPS) if rng.random() < agent.epsilon else np.argmax(table[action])
+    chosen = below(rng, MOST_SWAPS) if rng.random() < agent.epsilon else int(np.argmax(table[action]))
+    agent.last_swaps[0], agent.swaps[0] = action + 1, chosen + 1
