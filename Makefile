@@ -31,6 +31,6 @@ lock:
 .venv/installed: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("dckmst needs Python 3.11 or newer: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(PIP) --no-compile -r requirements.txt
+	$(PIP) -r requirements.txt
 	$(PIP) --no-deps -e .
 	touch $@

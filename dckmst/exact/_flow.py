@@ -27,8 +27,11 @@ def network(graph: Graph, room: np.ndarray, supply: np.ndarray) -> Network:
 
 
 @kernel
-def fill(net: Network, sink: int, need: float) -> tuple[float, int]:
-    """Send up to `need` to the sink. Returns what is still needed, and the size of its side (0 if none)."""
+def fill(net: Network, sink: int, need: float, wide: float) -> tuple[float, int]:
+    """Send up to `need` to the sink. Returns what is still needed, and the size of its side (0 if none).
+
+    Only links with more room than `wide` are used.
+    """
     graph, room, supply, side, reached_by = net
     _, _, tail, head, start, link, other = graph
     while need > _DRY:
@@ -38,7 +41,7 @@ def fill(net: Network, sink: int, need: float) -> tuple[float, int]:
             done += 1
             for j in range(start[v], start[v + 1]):
                 w, arc = other[j], 2 * link[j] + (head[link[j]] != v)
-                if reached_by[w] < 0 and w != sink and room[arc] > _DRY:
+                if reached_by[w] < 0 and w != sink and room[arc] > max(wide, _DRY):
                     reached_by[w], side[size] = arc, w
                     size += 1
                     if supply[w] > _DRY:

@@ -1,8 +1,8 @@
 """The graph whose vertices and links are the columns of the relaxation.
 
-Columns, all binary, come in the order y (the vertex is in the tree), r (it is a source), x (the link is).
-A tree is directed away from one source, its root, so each edge gives two links. A path needs no direction:
-each edge is one link that enters both its vertices by half, and each of the two ends is half a source.
+Columns are binary: first y (the vertex is in the tree), then x (the link is). A tree is directed away from
+one *source*, its root, so each edge gives two links. A path needs no direction: each edge is one link that
+enters both its vertices by half, and each end is half a source. A source is a link from a vertex to itself.
 """
 
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from .._compiled import kernel
 class Graph(NamedTuple):
     n: int
     share: float
-    """How much of a link enters its head, and how much a source supplies: 1 for trees, 1/2 for paths."""
+    """How much of a link enters its head: 1 for trees, 1/2 for paths."""
     tail: np.ndarray
     head: np.ndarray
     start: np.ndarray
@@ -26,6 +26,11 @@ class Graph(NamedTuple):
     @property
     def paths(self) -> bool:
         return self.share < 1
+
+    @property
+    def sources(self) -> np.ndarray:
+        """Marks the links that are sources."""
+        return self.tail == self.head
 
     def only(self, links: np.ndarray) -> "Graph":
         """The graph of some of the links, numbered in the order given."""
@@ -42,15 +47,17 @@ def _incidence(n: int, tail: np.ndarray, head: np.ndarray) -> tuple[np.ndarray, 
     start = np.zeros(n + 1, np.int64)
     for e in range(len(tail)):
         start[tail[e] + 1] += 1
-        start[head[e] + 1] += 1
+        start[head[e] + 1] += head[e] != tail[e]
     for v in range(n):
         start[v + 1] += start[v]
     free = start.copy()
-    link, other = np.empty(2 * len(tail), np.int32), np.empty(2 * len(tail), np.int32)
+    link, other = np.empty(start[n], np.int32), np.empty(start[n], np.int32)
     for e in range(len(tail)):
         for v, w in ((tail[e], head[e]), (head[e], tail[e])):
             link[free[v]], other[free[v]] = e, w
             free[v] += 1
+            if v == w:
+                break
     return start, link, other
 
 

@@ -1,14 +1,26 @@
 """A part of the search: a relaxation, and the columns fixed on top of it."""
 
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ._relaxation import Relaxation
+from ._rows import Row
 
 
 def _none() -> np.ndarray:
     return np.empty(0, dtype=np.int32)
+
+
+class Branching(NamedTuple):
+    name: int
+    """The column, by its number in the first relaxation."""
+    value: int
+    distance: float
+    """From the parent's solution to the value."""
+    before: float
+    """The parent's bound."""
 
 
 @dataclass(eq=False)
@@ -19,10 +31,11 @@ class Node:
     """A vertex that every tree of this part holds."""
     zeros: np.ndarray = field(default_factory=_none)
     ones: np.ndarray = field(default_factory=_none)
+    rows: list[Row] = field(default_factory=list)
+    """The cuts on which its parent's bound rests."""
     depth: int = 0
     """Branchings since the root was chosen."""
-    origin: tuple[int, int, float, float] | None = None
-    """The branching that made it: the column's name, its new value, how far that moved, the objective before."""
+    origin: Branching | None = None
 
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
         """The lower and upper bound of each column."""
@@ -32,15 +45,15 @@ class Node:
         if self.root is not None:
             lower[self.root] = True
             if not graph.paths:
-                upper[graph.n : 2 * graph.n] = False
-                lower[graph.n + self.root] = upper[graph.n + self.root] = True
+                upper[graph.n :] &= graph.sources == (graph.head == self.root)
+                lower[graph.n :] |= graph.sources & (graph.head == self.root)
         return lower, upper
 
-    def child(self, columns: np.ndarray, value: int) -> "Node":
+    def child(self, column: int | np.integer, value: int) -> "Node":
         self.relaxation.users += 1
         if value:
-            return replace(self, ones=np.append(self.ones, columns), origin=None)
-        return replace(self, zeros=np.append(self.zeros, columns), origin=None)
+            return replace(self, ones=np.append(self.ones, np.int32(column)), origin=None)
+        return replace(self, zeros=np.append(self.zeros, np.int32(column)), origin=None)
 
     def narrow(self, lower: np.ndarray, upper: np.ndarray) -> None:
         """Move to a relaxation of its own that has these bounds built in."""

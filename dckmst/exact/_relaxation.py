@@ -1,6 +1,7 @@
 """The linear relaxation of one part of the search, in HiGHS, on a few of the links that may still be used."""
 
 import copy
+from dataclasses import dataclass
 from enum import Enum, auto
 
 import highspy
@@ -24,6 +25,7 @@ _OPTIONS = {
 }
 _ITERATIONS_BETWEEN_CHECKS = 2000
 _LARGEST_COST = 1e13
+_SOURCES = P("SOURCES", 10)
 _IDLE_SOLVES = P("IDLE", 5)
 _POOL_ROWS = P("POOL", 3000)
 
@@ -33,6 +35,14 @@ class Solved(Enum):
     CUT_OFF = auto()
     INFEASIBLE = auto()
     STOPPED = auto()
+
+
+@dataclass
+class Effort:
+    """The work of all relaxations of a search. Choices that go by it, not by time, can be repeated."""
+
+    iterations: int = 0
+    cuts: int = 0
 
 
 def _new_highs() -> highspy.Highs:
@@ -45,7 +55,7 @@ def _new_highs() -> highspy.Highs:
 class Relaxation:
     """Arrays named `cost`, `lower`, `upper` and `reduced` run over all columns of `graph`.
 
-    HiGHS holds only `columns`: every y and r, then the links of `held`. Bounds are never taken from it, but
+    HiGHS holds only `columns`: every y, then the links of `held`. Bounds are never taken from it, but
     summed from its duals over the whole graph, so they hold whatever it left out and wherever it stopped.
     """
 
@@ -55,21 +65,22 @@ class Relaxation:
         self.lower, self.upper = lower, np.ones(len(cost), dtype=bool)
         self.names = np.arange(len(cost), dtype=np.int32)
         """Each column's number in the first relaxation."""
-        self.users = 0
+        self.effort = Effort()
+        self.users = 1
         """The open nodes that share this relaxation."""
         self.pool: dict[Row, None] = {}
         """Rows that were dropped after they had been of use."""
-        self.columns = np.concatenate([np.arange(2 * n), 2 * n + links])
+        self.columns = np.concatenate([np.arange(n), n + links])
         self.held = graph.only(links)
         self.rows: list[Row] = []
         self._idle = np.zeros(0, dtype=np.int64)
         self._useful = np.zeros(0, dtype=bool)
+        self._basic_columns = np.zeros(0, dtype=bool)
         self._scale = 0.0
         self._highs = _new_highs()
         self._set = lower[self.columns], self.upper[self.columns]
         self._highs.addVars(len(self.columns), *(side.astype(float) for side in self._set))
-        self.add_rows(base_rows(n, k), equations=n + 1)
-        self.iterations = 0
+        self._add_rows(base_rows(n, k), equations=n + 1)
 
     def scale_costs(self, scale: float) -> None:
         """Have HiGHS see costs times about `scale`."""
@@ -81,14 +92,16 @@ class Relaxation:
     def _scaled(self, columns: np.ndarray) -> np.ndarray:
         return np.clip(self.cost[columns] * self._scale, -_LARGEST_COST, _LARGEST_COST)
 
-    def set_bounds(self, lower: np.ndarray, upper: np.ndarray) -> None:
+    def _set_bounds(self, lower: np.ndarray, upper: np.ndarray) -> None:
+        if lower.sum() > lower[self.columns].sum():
+            self.hold(np.setdiff1d(np.flatnonzero(lower), self.columns))
         lower, upper = lower[self.columns], upper[self.columns]
         changed = np.flatnonzero((lower != self._set[0]) | (upper != self._set[1])).astype(np.int32)
         if len(changed):
             self._highs.changeColsBounds(len(changed), changed, 1.0 * lower[changed], 1.0 * upper[changed])
         self._set = lower, upper
 
-    def add_rows(self, rows: list[Row], equations: int = 0) -> None:
+    def _add_rows(self, rows: list[Row], equations: int = 0) -> None:
         least, starts, columns, values = coefficients(pack(rows), self.held, self.upper[self.columns])
         most = np.where(np.arange(len(rows)) < equations, least, np.inf)
         self._highs.addRows(len(rows), least, most, len(values), starts[:-1], columns, values)
@@ -96,36 +109,65 @@ class Relaxation:
         self._idle = np.concatenate([self._idle, np.zeros(len(rows), dtype=np.int64)])
         self._useful = np.concatenate([self._useful, np.zeros(len(rows), dtype=bool)])
 
-    def add_priced_links(self, reduced: np.ndarray, upper: np.ndarray, below: float) -> bool:
-        """Take in each vertex's few links of lowest reduced cost, if it is under `below`."""
-        first = 2 * self.graph.n
+    def attractive(self, reduced: np.ndarray, upper: np.ndarray, below: float) -> np.ndarray:
+        """Columns not held whose reduced cost is under `below`: the best few at each vertex, and few sources."""
+        n = self.graph.n
         price = np.where(upper, reduced, np.inf)
         price[self.columns] = np.inf
         if price.min() >= below:
-            return False
-        links = np.flatnonzero(cheapest_at_each_vertex(self.graph, price[first:], P("PRICE", 3), below))
-        count = len(links)
+            return self.columns[:0]
+        sources = n + np.flatnonzero(self.graph.sources)
+        best = sources[np.argsort(price[sources])[:_SOURCES]]
+        best = best[price[best] < below]
+        price[sources] = np.inf
+        links = np.flatnonzero(cheapest_at_each_vertex(self.graph, price[n:], P("PRICE", 3), below))
+        return np.concatenate([best, n + links])
+
+    def hold(self, entering: np.ndarray) -> None:
+        """Give HiGHS more columns."""
+        n, count = self.graph.n, len(entering)
+        if not count:
+            return
         _, starts, columns, values = coefficients(
-            pack(self.rows), self.graph.only(links), np.arange(first + count) >= first
+            pack(self.rows), self.graph.only(entering - n), np.arange(n + count) >= n
         )
-        block = csr_array((values, columns - first, starts), (len(self.rows), count)).tocsc()
+        block = csr_array((values, columns - n, starts), (len(self.rows), count)).tocsc()
         self._highs.addCols(
-            count, self._scaled(first + links), np.zeros(count), np.ones(count),
+            count, self._scaled(entering), np.zeros(count), np.ones(count),
             block.nnz, block.indptr[:-1], block.indices, block.data,
         )  # fmt: skip
-        self.columns = np.concatenate([self.columns, first + links])
-        self.held = self.graph.only(self.columns[first:] - first)
+        self.columns = np.concatenate([self.columns, entering])
+        self.held = self.graph.only(self.columns[n:] - n)
         self._set = np.append(self._set[0], [False] * count), np.append(self._set[1], [True] * count)
-        return True
 
-    def solve(self, cutoff: float, control: Control) -> Solved:
-        """Run the dual simplex until it ends, passes `cutoff`, or time is up."""
+    def release_sources(self, reduced: np.ndarray) -> None:
+        """After a solve: take the least promising sources from HiGHS, since each is in many rows."""
+        n = self.graph.n
+        price = np.where(self._set[0] | self._basic_columns, 0, reduced[self.columns])
+        sources = n + np.flatnonzero(self.held.sources & (price[n:] > 0))
+        if len(sources) > 3 * _SOURCES:
+            leaving = np.zeros(len(price), dtype=bool)
+            leaving[sources[np.argsort(price[sources])[2 * _SOURCES :]]] = True
+            self._delete_columns(leaving)
+            self.held = self.graph.only(self.columns[n:] - n)
+
+    def _delete_columns(self, leaving: np.ndarray) -> None:
+        self._highs.deleteCols(int(leaving.sum()), np.flatnonzero(leaving).astype(np.int32))
+        self.columns = self.columns[~leaving]
+        self._set = self._set[0][~leaving], self._set[1][~leaving]
+
+    def solve(self, lower: np.ndarray, upper: np.ndarray, cutoff: float, control: Control) -> Solved:
+        """Run the dual simplex within the given column bounds until it ends, passes `cutoff`, or time is up."""
+        if (lower & ~upper).any():
+            return Solved.INFEASIBLE
+        self._set_bounds(lower, upper)
         highs, failures = self._highs, 0
         highs.setOptionValue("objective_bound", cutoff * self._scale)
         while not control.expired():
             highs.setOptionValue("time_limit", highs.getRunTime() + control.remaining())
             status = self._run(_ITERATIONS_BETWEEN_CHECKS)
             if status == _STATUS.kOptimal:
+                self._note_basis()
                 return Solved.OPTIMAL
             if status == _STATUS.kObjectiveBound:
                 return Solved.CUT_OFF
@@ -135,12 +177,13 @@ class Relaxation:
                 if (failures := failures + 1) > 1:
                     break
                 highs.clearSolver()
+                highs.setOptionValue("simplex_scale_strategy", 2)
         return Solved.STOPPED
 
     def _run(self, iterations: int) -> highspy.HighsModelStatus:
         self._highs.setOptionValue("simplex_iteration_limit", iterations)
         self._highs.run()
-        self.iterations += self._highs.getInfoValue("simplex_iteration_count")[1]
+        self.effort.iterations += self._highs.getInfoValue("simplex_iteration_count")[1]
         return self._highs.getModelStatus()
 
     @property
@@ -157,7 +200,6 @@ class Relaxation:
         duals = np.array(self._highs.getSolution().row_dual) / self._scale
         if len(duals) != len(self.rows) or not np.isfinite(duals).all():
             duals = np.zeros(len(self.rows))
-        self._useful |= duals > 0
         return self._lagrangian(duals, self.cost.copy(), lower, upper)
 
     def contradiction(self, lower: np.ndarray, upper: np.ndarray) -> tuple[float, np.ndarray]:
@@ -184,14 +226,30 @@ class Relaxation:
         highs.setBasis(basis)
         return objective
 
-    def drop_idle_rows(self) -> None:
-        """After a solve: count how long each cut has been slack, and drop the idle ones once they pile up."""
+    def _note_basis(self) -> None:
         basic = self._highs.getBasicVariables()[1]
+        self._basic_columns = np.zeros(len(self.columns), dtype=bool)
+        self._basic_columns[basic[basic >= 0]] = True
         slack = np.zeros(len(self.rows), dtype=bool)
         slack[-1 - basic[basic < 0]] = True
         slack[: self.graph.n + 2] = False
         self._idle = np.where(slack, self._idle + 1, 0)
-        self._useful |= ~slack
+        self._useful = self._useful | ~slack
+
+    def tight_rows(self) -> list[Row]:
+        """After a solve: the cuts that are not slack."""
+        return [self.rows[row] for row in np.flatnonzero(self._idle == 0)[self.graph.n + 2 :].tolist()]
+
+    def restore(self, rows: list[Row]) -> None:
+        """Add those of the rows that have been dropped."""
+        present = set(self.rows)
+        if missing := [row for row in rows if row not in present]:
+            self._add_rows(missing)
+
+    def replace(self, rows: list[Row]) -> None:
+        """After a solve: add rows, and drop those that have long been slack once they pile up."""
+        if not rows:
+            return
         idle = self._idle >= _IDLE_SOLVES
         if idle.sum() > 10 + len(self.rows) // 20:
             self._highs.deleteRows(int(idle.sum()), np.flatnonzero(idle).astype(np.int32))
@@ -201,30 +259,34 @@ class Relaxation:
                 self.pool = dict.fromkeys(list(self.pool)[-_POOL_ROWS * 3 // 4 :])
             self.rows = [self.rows[row] for row in np.flatnonzero(~idle).tolist()]
             self._idle, self._useful = self._idle[~idle], self._useful[~idle]
+        self._add_rows(rows)
+        self.effort.cuts += len(rows)
+
+    def needed(self, upper: np.ndarray) -> np.ndarray:
+        """After a solve: marks the vertices, the links that may be used, and those of the basis."""
+        needed = upper.copy()
+        needed[: self.graph.n] = needed[self.columns[self._basic_columns]] = True
+        return needed
 
     def narrowed(self, lower: np.ndarray, upper: np.ndarray) -> "Relaxation":
         """After a solve: this relaxation for good within the given bounds, without the links they rule out.
 
         Other users keep the original.
         """
-        first = 2 * self.graph.n
-        keep = upper.copy()
-        keep[:first] = True
-        basic = self._highs.getBasicVariables()[1]
-        keep[self.columns[basic[basic >= 0]]] = True
+        first = self.graph.n
+        keep = self.needed(upper)
         new = self
         if self.users > 1:
             new = copy.copy(self)
             self.users, new.users = self.users - 1, 1
-            new.pool, new._highs, new._useful = dict(self.pool), _new_highs(), self._useful.copy()
+            new.pool, new._highs = dict(self.pool), _new_highs()
             new._highs.passModel(self._highs.getLp())
             new._highs.setBasis(self._highs.getBasis())
-        stay = keep[new.columns]
-        new._highs.deleteCols(int((~stay).sum()), np.flatnonzero(~stay).astype(np.int32))
+        new._delete_columns(~keep[new.columns])
         kept = np.flatnonzero(keep)
-        new.columns = np.searchsorted(kept, new.columns[stay])
-        new._set = new._set[0][stay], new._set[1][stay]
+        new.columns = np.searchsorted(kept, new.columns)
         new.graph = new.graph.only(kept[first:] - first)
         new.held = new.graph.only(new.columns[first:] - first)
         new.cost, new.names, new.lower, new.upper = new.cost[kept], new.names[kept], lower[kept], upper[kept]
         return new
+_OPTIONS.update(eval(os.environ.get("OPT", "{}")))

@@ -6,6 +6,7 @@ the tree falls inside a set S, which can be written in two ways that the relaxat
 """
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,11 +16,11 @@ from ._graph import Graph
 PIECES_INSIDE = 0
 """y(S) - x(links inside S)."""
 PIECES_ENTERED = 1
-"""x(links entering S) + r(S), each by its share."""
+"""x(links entering S, sources in S included), each by its share."""
 VERTICES = 2
 """y(S)."""
 SOURCES = 3
-"""r(S)."""
+"""x(sources in S)."""
 DEGREES = 4
 """The sum of the degrees in S."""
 
@@ -31,8 +32,8 @@ def pack(rows: Iterable[Row]) -> np.ndarray:
 
 
 def unpack(code: np.ndarray) -> list[Row]:
-    data, ends = code.tobytes(), (4 * _row_starts(code)).tolist()
-    return [data[first:last] for first, last in zip(ends, ends[1:], strict=False)]  # noqa: RUF007
+    data = code.tobytes()
+    return [data[first:last] for first, last in pairwise((4 * _row_starts(code)).tolist())]
 
 
 def base_rows(n: int, k: int) -> list[Row]:
@@ -71,8 +72,8 @@ def _row_starts(code: np.ndarray) -> np.ndarray:
 
 @inline
 def _add(sums: np.ndarray, touched: np.ndarray, count: int, column: int, value: float) -> int:
-    if len(touched) and sums[column] == 0:
-        touched[count] = column
+    if len(touched) and np.isnan(sums[column]):
+        touched[count], sums[column] = column, 0
         count += 1
     sums[column] += value
     return count
@@ -82,7 +83,7 @@ def _add(sums: np.ndarray, touched: np.ndarray, count: int, column: int, value: 
 def _spread(
     row: np.ndarray, factor: float, graph: Graph, member: np.ndarray, sums: np.ndarray, touched: np.ndarray
 ) -> int:
-    """Add `factor` times a row to `sums`. Lists the columns in `touched`, unless that is empty."""
+    """Add `factor` times a row to `sums`. Unless `touched` is empty, it lists the sums that were NaN."""
     n, share, _, head, start, link, other = graph
     at, count = 2, 0
     while at < len(row):
@@ -92,20 +93,20 @@ def _spread(
             member[row[i]] = True
         for i in range(first, at):
             v = row[i]
-            if kind == PIECES_INSIDE or kind == VERTICES:  # noqa: SIM109
+            if kind in (PIECES_INSIDE, VERTICES):
                 count = _add(sums, touched, count, v, weight)
-            elif kind != DEGREES:
-                count = _add(sums, touched, count, n + v, weight if kind == SOURCES else weight * share)
-            if kind == VERTICES or kind == SOURCES:  # noqa: SIM109
+            if kind == VERTICES:
                 continue
             for j in range(start[v], start[v + 1]):
-                if kind == DEGREES:
-                    count = _add(sums, touched, count, 2 * n + link[j], weight)
-                elif member[other[j]]:
-                    if kind == PIECES_INSIDE and v < other[j]:
-                        count = _add(sums, touched, count, 2 * n + link[j], -weight)
-                elif kind == PIECES_ENTERED and (share < 1 or head[link[j]] == v):
-                    count = _add(sums, touched, count, 2 * n + link[j], weight * share)
+                w = other[j]
+                if kind == PIECES_ENTERED:
+                    if w == v or (not member[w] and (share < 1 or head[link[j]] == v)):
+                        count = _add(sums, touched, count, n + link[j], weight * share)
+                elif kind == PIECES_INSIDE:
+                    if v < w and member[w]:
+                        count = _add(sums, touched, count, n + link[j], -weight)
+                elif (w == v) == (kind == SOURCES):
+                    count = _add(sums, touched, count, n + link[j], weight)
         for i in range(first, at):
             member[row[i]] = False
     return count
@@ -117,8 +118,8 @@ def coefficients(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Rows as (right-hand sides, starts, columns, values), with the `wanted` columns only."""
     starts = _row_starts(code)
-    member, sums = np.zeros(graph.n, np.bool_), np.zeros(len(wanted))
-    touched = np.empty(8 * len(wanted), np.int64)
+    member, sums = np.zeros(graph.n, np.bool_), np.full(len(wanted), np.nan)
+    touched = np.empty(len(wanted), np.int64)
     least, ends = np.empty(len(starts) - 1), np.zeros(len(starts), np.int32)
     columns, values = [np.int32(0)][:0], [0.0][:0]
     for i in range(len(least)):
@@ -127,7 +128,7 @@ def coefficients(
             if sums[column] != 0 and wanted[column]:
                 columns.append(np.int32(column))
                 values.append(sums[column])
-            sums[column] = 0
+            sums[column] = np.nan
         least[i], ends[i + 1] = row[1], len(values)
     return least, ends, np.array(columns), np.array(values)
 
@@ -156,7 +157,7 @@ def shortfalls(code: np.ndarray, graph: Graph, values: np.ndarray) -> np.ndarray
 
 
 @kernel
-def choose_sparse_forms(code: np.ndarray, graph: Graph, alive: np.ndarray) -> None:
+def choose_sparse_forms(code: np.ndarray, graph: Graph) -> None:
     """Write each count of pieces in the way that has fewer coefficients on this graph."""
     member = np.zeros(graph.n, np.bool_)
     starts = _row_starts(code)
@@ -169,9 +170,9 @@ def choose_sparse_forms(code: np.ndarray, graph: Graph, alive: np.ndarray) -> No
                 for v in vertices:
                     member[v] = True
                 for v in vertices:
-                    saving += int(alive[v]) - int(alive[graph.n + v])
+                    saving += 1
                     for w in graph.other[graph.start[v] : graph.start[v + 1]]:
-                        saving += 0.5 if member[w] else -0.5 / graph.share
+                        saving += -1 if w == v else 0.5 if member[w] else -0.5 / graph.share
                 for v in vertices:
                     member[v] = False
                 code[at] = PIECES_ENTERED if saving > 0 else PIECES_INSIDE

@@ -1,6 +1,6 @@
 """Rows that every tree meets and a fractional solution does not.
 
-Each function takes the solution's support: a graph, and `values` for its y, r and x columns.
+Each function takes the solution's support: a graph, and `values` for its columns.
 """
 
 import numpy as np
@@ -21,8 +21,9 @@ def local_cuts(graph: Graph, values: np.ndarray, degree: np.ndarray) -> np.ndarr
     for v in range(n):
         alone, total = np.array([v]), 0.0
         for j in range(graph.start[v], graph.start[v + 1]):
-            towards[graph.other[j]] += values[2 * n + graph.link[j]]
-            total += values[2 * n + graph.link[j]]
+            if graph.other[j] != v:
+                towards[graph.other[j]] += values[n + graph.link[j]]
+                total += values[n + graph.link[j]]
         for sign, times in ((1, -1), (-1, degree[v])):
             if sign * total + times * values[v] < -VIOLATED:
                 row = begin_row(out, 0)
@@ -45,11 +46,12 @@ def _subtour_row(out: list[int], vertices: np.ndarray, witness: int) -> None:
 @kernel
 def _capacities(graph: Graph, values: np.ndarray, creep: float) -> tuple[np.ndarray, np.ndarray]:
     n, share = graph.n, graph.share
-    room = np.empty(2 * len(graph.tail))
+    room, supply = np.empty(2 * len(graph.tail)), np.zeros(n)
     for e in range(len(graph.tail)):
-        x = values[2 * n + e] + creep
-        room[2 * e], room[2 * e + 1] = share * x, (1 - share) * x
-    return room, share * values[n : 2 * n]
+        room[2 * e], room[2 * e + 1] = share * (values[n + e] + creep), (1 - share) * (values[n + e] + creep)
+        if graph.tail[e] == graph.head[e]:
+            supply[graph.tail[e]] = share * values[n + e]
+    return room, supply
 
 
 @kernel
@@ -63,8 +65,10 @@ def subtour_cuts(graph: Graph, values: np.ndarray, order: np.ndarray, creep: flo
     net = network(graph, *_capacities(graph, values, creep))
     for v in order:
         need = values[v] - VIOLATED
+        if creep:
+            need = fill(net, v, need, 2 * creep)[0]
         for _ in range(nested):
-            need, size = fill(net, v, need)
+            need, size = fill(net, v, need, 0.0)
             if size == 0:
                 break
             _subtour_row(out, net.side[:size], v)
@@ -88,7 +92,7 @@ def size_cut(graph: Graph, values: np.ndarray, outside: np.ndarray) -> np.ndarra
     need, member = 1 - 100 * VIOLATED, np.zeros(graph.n, np.bool_)
     for v in outside:
         if not member[v]:
-            need, size = fill(net, v, need)
+            need, size = fill(net, v, need, 0.0)
             if size == 0:
                 return np.array(out, np.int32)
             for w in net.side[:size]:
