@@ -20,8 +20,8 @@ from ._job import Job
 
 _COMMAND = (sys.executable, "-P", "-m", f"{__package__}._child")
 _POLL_SECONDS = 0.05
-_GRACE_SECONDS = 1.0
-"""How long after its deadline a solver may take to stop by itself."""
+_GRACE_SECONDS = {"highs": 1.0, "cbc": 3.0, "gurobi": 3.0}
+"""How long after its deadline a solver may take to stop by itself; longer if its tree would be lost."""
 
 News = dict[str, Any]
 
@@ -31,7 +31,7 @@ def run_child(job: Job, control: Control, receive: Callable[[News], None]) -> No
     child = _Child(job)
     deadline = job.deadline
     try:
-        while time.monotonic() < deadline + _GRACE_SECONDS:
+        while time.monotonic() < deadline + _GRACE_SECONDS[job.variant.solver]:
             if control.interrupted and deadline > time.monotonic():
                 if job.variant.solver != "cbc":  # Only CBC has more to tell if asked.
                     break
