@@ -60,7 +60,7 @@ class Ascent:
         if not problem.instance.complete:
             links = np.bincount(np.concatenate(problem._costs.edges()[:2]), minlength=problem.n)
             self._ports = problem.degree if self._path else np.clip(links, 1, problem.degree)
-        self._prize, self._pace = 0.0, _FIRST_PACE
+        self._value, self._prize, self._pace = -math.inf, 0.0, _FIRST_PACE
         self._trial, self._direction = np.zeros(problem.n), np.zeros(problem.n)
         self._confirm(self.spanning, self._trial)
         self._confirming_takes = control.elapsed() - began

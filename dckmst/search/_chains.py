@@ -15,6 +15,7 @@ SIZE, LENGTH, WAITING, PRIZE, SLOPE, TARGET, RANDOM, WORK = range(8)
 """The entries of `Tour.state`."""
 LONGEST = 16
 """The most edges that a chain can remove."""
+_SHORT = 3
 
 
 class Table(NamedTuple):
@@ -62,79 +63,94 @@ def wake(stack: np.ndarray, queued: np.ndarray, state: np.ndarray, v: int) -> No
 
 @kernel
 def descend(table: Table, tour: Tour, depth: int, budget: int) -> None:
-    """Apply improving chains until no waiting vertex starts one, or the WORK allowed is spent.
-
-    The search from one edge goes depth first, over at most `depth` steps and `budget` partial chains.
-    """
-    cost, refund, near, optional = table
+    """Apply improving chains, short ones first, until no waiting vertex starts one or the WORK is spent."""
     order, place, state, stack, queued, _, chain = tour
-    width = near.shape[1]
     while state[WAITING] and state[WORK] > 0:
         state[WAITING] -= 1
         first = stack[state[WAITING]]
         queued[first] = False
-        size, found = state[SIZE], False
-        for attempt in range(4):
-            deepest, left = 3 if attempt < 2 else depth, budget
-            if found or (attempt >= 2 and depth <= 3) or (place[first] < 0 and attempt % 2):
-                continue
-            if place[first] < 0:
-                cut, last, gain, count = -1, first, refund[first] + prize(state, size), size + 1
-            else:
+        for attempt in range(4 if depth > _SHORT else 2):
+            size = state[SIZE]
+            if place[first] >= 0:
                 cut, last = _edge(order, size, place[first], attempt % 2)
-                gain, count = cost[first, last], size
+                gain = table.cost[first, last]
+            elif attempt % 2 == 0:
+                cut, last, gain, size = -1, first, table.refund[first] + prize(state, size), size + 1
+            else:
+                continue
             chain[ENDS, 0], chain[ENDS, 1], chain[CUT, 0], chain[LOOP, 0] = first, last, cut, 0
-            chain[GAIN, 0], chain[COUNT, 0], chain[CHOICE, 0] = gain, count, -2
-            level = 0
-            while level >= 0 and left > 0:
-                # Choices -2 and -1 leave the open end out; the others add an edge to a candidate.
-                choice, end = chain[CHOICE, level], chain[ENDS, 2 * level + 1]
-                gain, count = chain[GAIN, level], chain[COUNT, level]
+            chain[GAIN, 0], chain[COUNT, 0], chain[CHOICE, 0] = gain, size, -2
+            steps = _extend(table, order, place, state, chain, _SHORT if attempt < 2 else depth, budget)
+            if steps:
+                _apply(table, tour, steps)
+                break
+
+
+@kernel
+def _extend(
+    table: Table,
+    order: np.ndarray,
+    place: np.ndarray,
+    state: np.ndarray,
+    chain: np.ndarray,
+    depth: int,
+    budget: int,
+) -> int:
+    """Search depth first from the chain's first step. The number of steps of an improving chain, or 0.
+
+    At each level, choices -2 and -1 leave the open end out, and choices 2j and 2j + 1 join it to its
+    candidate j. The low bit says which of that vertex's edges goes. The gain must stay positive throughout.
+    """
+    cost, refund, near, optional = table
+    first, size, width = chain[ENDS, 0], state[SIZE], near.shape[1]
+    level = tried = steps = 0
+    while level >= 0 and tried < budget and not steps:
+        choice, end = chain[CHOICE, level], chain[ENDS, 2 * level + 1]
+        gain, count = chain[GAIN, level], chain[COUNT, level]
+        chain[CHOICE, level] += 1
+        if choice < 0:
+            to, count = end, count - 1
+            gain -= refund[end] + prize(state, count)
+            if gain <= 0 or not optional[end] or place[end] < 0 or count < 3:
+                chain[CHOICE, level] = 0
+                continue
+        else:
+            to = near[end, min(choice // 2, width - 1)]
+            gain -= cost[end, to]
+            if gain <= 0 or choice >= 2 * width:
+                level -= 1
+                continue
+            if beside(place, size, end, to):
                 chain[CHOICE, level] += 1
-                if choice < 0:
-                    if not optional[end] or place[end] < 0 or count <= 3:
-                        chain[CHOICE, level] = 0
-                        continue
-                    to, count = end, count - 1
-                    gain -= refund[end] + prize(state, count)
-                    if gain <= 0:
-                        continue
-                else:
-                    to = near[end, min(choice // 2, width - 1)]
-                    gain -= cost[end, to]
-                    if gain <= 0 or choice >= 2 * width:
-                        level -= 1
-                        continue
-                    apart = abs(place[to] - place[end])
-                    if place[to] < 0:
-                        chain[CHOICE, level] += 1
-                    elif place[end] >= 0 and (apart == 1 or apart == size - 1):
-                        chain[CHOICE, level] += 1
-                        continue
-                if place[to] < 0:
-                    cut, last = -1 - to, to
-                    gain += refund[to] + prize(state, count)
-                    count += 1
-                else:
-                    cut, last = _edge(order, size, place[to], choice & 1)
-                    gain += cost[to, last]
-                repeated = cut < 0 and to == first
-                for step in range(level + 1):
-                    repeated |= chain[CUT, step] == cut and (cut >= 0 or chain[ENDS, 2 * step] == to)
-                if repeated:
-                    continue
-                left -= 1
-                step = level + 1
-                chain[ENDS, 2 * step], chain[ENDS, 2 * step + 1] = to, last
-                chain[CUT, step], chain[LOOP, step] = cut, choice < 0
-                if last != first and gain > cost[last, first] and _is_cycle(chain, order, step + 1):
-                    found = True
-                    _apply(table, tour, step + 1)
-                    break
-                if step + 1 < deepest:
-                    level = step
-                    chain[GAIN, level], chain[COUNT, level], chain[CHOICE, level] = gain, count, -2
-            state[WORK] -= budget - left + found * size // 4
+                continue
+        if place[to] < 0:
+            chain[CHOICE, level] += 1
+            cut, last, gain, count = -1, to, gain + refund[to] + prize(state, count), count + 1
+        else:
+            cut, last = _edge(order, size, place[to], choice & 1)
+            gain += cost[to, last]
+        step, repeated = level + 1, False
+        for earlier in range(step):
+            repeated |= chain[CUT, earlier] == cut and (cut >= 0 or chain[ENDS, 2 * earlier] == to)
+        if repeated:
+            continue
+        tried += 1
+        chain[ENDS, 2 * step], chain[ENDS, 2 * step + 1] = to, last
+        chain[CUT, step], chain[LOOP, step] = cut, choice < 0
+        if last != first and gain > cost[last, first] and _is_cycle(chain, order, step + 1):
+            steps = step + 1
+        elif step + 1 < depth:
+            level = step
+            chain[GAIN, level], chain[COUNT, level], chain[CHOICE, level] = gain, count, -2
+    state[WORK] -= tried
+    return steps
+
+
+@inline
+def beside(place: np.ndarray, size: int, u: int, v: int) -> bool:
+    """Whether the cycle has the edge (u, v)."""
+    apart = abs(place[u] - place[v])
+    return (min(place[u], place[v]) >= 0) & ((apart == 1) | (apart == size - 1))
 
 
 @inline
@@ -201,3 +217,4 @@ def _apply(table: Table, tour: Tour, steps: int) -> None:
     for at in range(count):
         order[at], place[spare[at]] = spare[at], at
     state[SIZE] = count
+    state[WORK] -= count // 4

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._compiled import inline, kernel
-from ._chains import LENGTH, PRIZE, RANDOM, SIZE, SLOPE, TARGET, Table, Tour, descend, prize, wake
+from ._chains import LENGTH, PRIZE, RANDOM, SIZE, SLOPE, TARGET, Table, Tour, beside, descend, prize, wake
 
 _SWAPPED = 30
 _REACH = 24
@@ -150,8 +150,7 @@ def _toll(table: Table, tour: Tour, plan: Plan, at: int) -> None:
     descend(table, tour, plan.depth, plan.budget)
     cost[u, v] -= toll
     cost[v, u] -= toll
-    apart = abs(place[u] - place[v])
-    if min(place[u], place[v]) >= 0 and (apart == 1 or apart == state[SIZE] - 1):
+    if beside(place, state[SIZE], u, v):
         state[LENGTH] -= toll
 
 

@@ -116,7 +116,7 @@ class Window:
         self._places = np.concatenate([[-1], place[vertices[visited]], [len(path)]])
         gaps = np.flatnonzero(np.diff(self._places) > 1)
         u, v = self.cycle[gaps], self.cycle[(gaps + 1) % len(self.cycle)]
-        table.cost[u, v] = table.cost[v, u] = -4 * _NO_LINK
+        table.cost[u, v] = table.cost[v, u] = -16 * _NO_LINK
         table.optional[u] = table.optional[v] = False
 
     def splice(self, cycle: np.ndarray) -> np.ndarray:

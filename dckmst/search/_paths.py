@@ -79,7 +79,7 @@ class PathSearch:
         return path if self._found_one else min(path, self._wander(members), key=lambda path: path.cost)
 
     def _wander(self, members: np.ndarray) -> Path:
-        """Starts at a vertex that must be an end if there is one, else at a required one, else at a member."""
+        """Starts at a vertex that must be an end, else at a required one, else at a member."""
         problem, near = self.problem, self.guide.candidates.adjacency
         passable = (problem.degree > 1) & (np.diff(near.start) > 1)
         fitness = (
@@ -134,25 +134,28 @@ class PathSearch:
 class LargePathSearch(PathSearch):
     def improve(self, path: Path, kicks: int) -> Iterator[tuple[int, Path]]:
         """Cover the path with windows once, and share the kicks among them."""
-        costs, (cost, order) = self.problem._costs, path
         place = np.full(self.problem.n, -1)
-        place[order] = np.arange(len(order))
-        for vertices, share in windows(self.guide.candidates, order, kicks, self.rng):
+        place[path.order] = np.arange(len(path.order))
+        for vertices, share in windows(self.guide.candidates, path.order, kicks, self.rng):
             if np.count_nonzero(place[vertices] >= 0) > 1:
-                table = self._tabulate(vertices)
-                window = Window(table, vertices, order, place)
-                tour = self._start(
-                    table, window.cycle, max(len(window.cycle) - len(order) + self.problem.k, 3)
-                )
-                _, cycle = self._iterate(table, tour, share, 0.5, tour.state[LENGTH])
-                if cycle is not None:
-                    cost -= _cost_at(costs, order, place[vertices])
-                    order, place[vertices] = window.splice(cycle), -1
-                    place[order] = np.arange(len(order))
-                    cost += _cost_at(costs, order, place[vertices])
-                    cost = cost if math.isfinite(cost) else self._measure(order).cost
-            yield share, Path(cost, order)
-        yield 0, self._measure(order)
+                path = self._improve_window(path, place, vertices, share)
+            yield share, path
+        yield 0, self._measure(path.order)
+
+    def _improve_window(self, path: Path, place: np.ndarray, vertices: np.ndarray, kicks: int) -> Path:
+        """Keeps `place`, each vertex's index in the path or -1, up to date."""
+        problem, table = self.problem, self._tabulate(vertices)
+        window = Window(table, vertices, path.order, place)
+        elsewhere = len(path.order) - len(window.cycle)
+        tour = self._start(table, window.cycle, max(problem.k - elsewhere, 3))
+        _, cycle = self._iterate(table, tour, kicks, 0.5, tour.state[LENGTH])
+        if cycle is None or len(order := window.splice(cycle)) != elsewhere + len(cycle):
+            return path
+        cost = path.cost - _cost_at(problem._costs, path.order, place[vertices])
+        place[vertices] = -1
+        place[order] = np.arange(len(order))
+        cost += _cost_at(problem._costs, order, place[vertices])
+        return Path(cost, order) if math.isfinite(cost) and problem.d == 2 else self._measure(order)
 
 
 def _cost_at(costs: Costs, order: np.ndarray, places: np.ndarray) -> float:
