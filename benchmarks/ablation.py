@@ -1,9 +1,10 @@
 """What each part of the local search is worth: the search with that part switched off.
 
-The cases are those of the grid with n >= 280 and k < n, and the `large` ones with a listed optimum. Each
-run has one core and the same short time, and ends early at the optimum.
+The cases are those of the grid with n >= 280 and k < n, and the `large` ones. Each run has one core and the
+same short time. "Best" is the optimum, or in an open case the cheapest tree of any run.
 """
 
+from collections import defaultdict
 from statistics import mean
 
 from dckmst._control import Control
@@ -33,36 +34,37 @@ VARIANTS = [
 
 def run() -> str:
     grid = [row for row in published("grid") if (n := instance(row[0]).n) >= 280 and row[1] < n]
-    cases = [
-        (name, k, d, cost) for name, k, d, status, cost in grid + published("large") if status == "optimal"
-    ]
+    cases = grid + published("large")
     tasks = [
-        (at, (*case, seed, Tactics(**settings)))
-        for at, (_, settings, degrees) in enumerate(VARIANTS)
+        (part, case, seed, Tactics(**settings))
+        for part, settings, degrees in VARIANTS
         for case in cases
         for seed in range(SEEDS)
         if case[2] in degrees
     ]
-    results: dict[tuple[int, int], list[float]] = {}
-    for (at, task), excess in zip(tasks, in_processes(_excess, [task for _, task in tasks]), strict=True):
-        results.setdefault((at, task[2]), []).append(excess)
-    rows = [
-        [name, *_cells(results.get((at, 2))), *_cells(results.get((at, 3)))]
-        for at, (name, _, _) in enumerate(VARIANTS)
-    ]
-    header = ["switched off", "d = 2: above the optimum", "optima", "d = 3: above the optimum", "optima"]
+    costs = in_processes(_cost, [task[1:] for task in tasks])
+    best = {case: case[4] for case in cases}
+    for (_, case, _, _), cost in zip(tasks, costs, strict=True):
+        best[case] = min(best[case], cost)
+    excesses = defaultdict(list)
+    for (part, case, _, _), cost in zip(tasks, costs, strict=True):
+        excesses[part, case[2]].append(cost / best[case] - 1)
+    rows = [[part, *_cells(excesses[part, 2]), *_cells(excesses[part, 3])] for part, _, _ in VARIANTS]
+    header = ["switched off", "d = 2: above the best", "best found", "d = 3: above the best", "best found"]
     return f"{table(header, rows)}\n\nMeans over {len(cases)} cases and {SEEDS} seeds, at {SECONDS} s a run."
 
 
-def _cells(excesses: list[float] | None) -> list[str]:
-    if excesses is None:
+def _cells(excesses: list[float]) -> list[str]:
+    if not excesses:
         return ["", ""]
     return [f"{mean(excesses):.3%}", f"{sum(excess <= SAME for excess in excesses)} of {len(excesses)}"]
 
 
-def _excess(name: str, k: int, d: int, optimum: float, seed: int, tactics: Tactics) -> float:
+def _cost(case: tuple, seed: int, tactics: Tactics) -> float:
+    """A run ends early at a known optimum, which saves time and changes no figure."""
+    name, k, d, status, listed = case
     searcher = Searcher(pose(instance(name), k, d), seed, tactics)
     control = Control(SECONDS)
-    while not control.expired() and searcher.cost > optimum * (1 + SAME):
+    while not (control.expired() or (status == "optimal" and searcher.cost <= listed * (1 + SAME))):
         searcher.search(control, 100)
-    return max(searcher.cost / optimum - 1, 0)
+    return searcher.cost

@@ -89,7 +89,7 @@ def _plot(runs: dict[tuple, Run], optima: dict[tuple, float]) -> None:
     """A curve starts once the method has a tree for every case, and ends at its time limit."""
     with styled():
         figure = Figure(figsize=(9, 4))
-        for ax, d in zip(figure.subplots(1, 2, sharey=True), RIVALS, strict=True):
+        for ax, d in zip(figure.subplots(1, 2, sharex=True, sharey=True), RIVALS, strict=True):
             cases = [case for case in optima if case[2] == d]
             for method in ["local-search", *RIVALS[d]]:
                 times = np.geomspace(1e-3, GRID_SECONDS if method == "local-search" else RIVAL_SECONDS, 200)
