@@ -11,10 +11,8 @@ from .._control import Control
 from .._errors import InputError
 from .._problem import pose
 from ..readers._load import load
-from ._job import Family, Variant
+from ._job import MODELS, Family, Variant
 from ._report import Report, Round, solve_variant
-
-_MODELS = [family + rows for family in ("mtz", "flow", "sec") for rows in ("", "-handshake")]
 
 
 @dataclass(frozen=True)
@@ -49,8 +47,8 @@ def subtour_rounds(instance: Any, k: int, d: int | None, *, handshake: bool = Fa
 
 def _solved(instance: Any, k: int, d: int | None, model: str, **options: Any) -> Report:
     problem = pose(load(instance), k, d)
-    if model not in _MODELS:
-        raise InputError(f"There is no model {model!r} (choose from {', '.join(_MODELS)}).")
+    if model not in MODELS:
+        raise InputError(f"There is no model {model!r} (choose from {', '.join(MODELS)}).")
     if problem.k < 2 or problem.d is None:
         raise InputError("The models need k >= 2 and one degree bound for all vertices.")
     family, _, handshake = model.partition("-")

@@ -1,9 +1,10 @@
 """What the process that runs a model is asked to do."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 Family = Literal["mtz", "flow", "sec"]
+MODELS = tuple(family + rows for family in get_args(Family) for rows in ("", "-handshake"))
 Arc = tuple[int, int]
 
 SOLVERS = ("highs", "cbc", "gurobi")

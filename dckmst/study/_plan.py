@@ -14,6 +14,7 @@ from .._errors import InputError, did_you_mean
 from .._instance import Instance
 from .._methods import METHODS, find_method
 from .._problem import pose, whole_number
+from ..models._job import MODELS
 from ..readers._load import load
 from ._profile import Profile, Settings, Size
 from ._record import Run, storable
@@ -32,7 +33,6 @@ NEEDS = {
 }
 """The batch's notebooks, in order, each with the experiments that it reads."""
 
-_MODELS = ("mtz", "mtz-handshake", "flow", "flow-handshake", "sec", "sec-handshake")
 _HEURISTICS = {"vns": ("vns", "vns-ql"), "ants": ("aco", "ant-q"), "q-learning": ("q-learning",)}
 _FIVE = [method for methods in _HEURISTICS.values() for method in methods]
 _VARIANTS = {
@@ -40,7 +40,7 @@ _VARIANTS = {
     "aco": [{"tour": "k"}],
     "ant-q": [{"tour": "k"}],
 }
-_STUDIED = {*_MODELS, *_FIVE, "auto", "branch-and-cut", "local-search"}
+_STUDIED = {*MODELS, *_FIVE, "auto", "branch-and-cut", "local-search"}
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,7 @@ class Plan:
     def _models(self) -> Iterator[Run]:
         settings = self.profile.models
         for case in self._grid():
-            for method in _MODELS if case.instance.n < self.profile.large_from else ["mtz"]:
+            for method in MODELS if case.instance.n < self.profile.large_from else ["mtz"]:
                 compact = not method.startswith("sec")
                 longer = settings.uniform_time_limit if compact and case.family == "uniform" else None
                 limit = Settings(longer or settings.time_limit)

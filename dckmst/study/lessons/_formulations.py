@@ -11,6 +11,7 @@ import pandas as pd
 from ..._errors import InputError
 from ..._solve import solve
 from ...models import _inspect
+from ...models._job import MODELS
 from ...output._plot import draw
 from ...output._style import BLUE, VERMILION
 from ...output._text import counted
@@ -20,7 +21,6 @@ from .._exhibits import Figure, Table, drawing
 from .._gaps import same
 from ._shared import case, optimum, spaced
 
-_MODELS = [family + rows for family in ("mtz", "flow", "sec") for rows in ("", "-handshake")]
 _ENUMERABLE = 9
 _ROUNDS_SHOWN = 4
 
@@ -74,7 +74,7 @@ def six_models(instance: Any, k: int, d: int) -> Table:
     """All six models on one small case."""
     instance = load(instance)
     rows = []
-    for model in _MODELS:
+    for model in MODELS:
         result = solve(instance, k, d, method=model, progress=False)
         stats = {name: result.stats.get(name) for name in ("nodes", "rounds")}
         rows.append({"model": model, "status": result.status, "cost": result.cost, **stats})

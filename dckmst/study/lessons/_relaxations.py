@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import matplotlib.figure
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -33,27 +34,31 @@ def relaxation(instance: Any, k: int, d: int) -> Figure:
     with drawing(columns=3, size=(9, 3.7)) as (figure, axes):
         for ax, model in zip(axes, ("mtz", "flow"), strict=False):
             lp = _inspect.relaxation(instance, k, d, model)
-            _draw_fractional(instance, lp, ax)
+            draw_fractional(instance, lp.edges, lp.weights, ax)
             ax.set_title(f"LP of {model}: {number(lp.value)}")
             pieces = counted(nx.number_connected_components(nx.Graph(lp.edges.tolist())), "piece", "pieces")
             values.append(f"The LP of {model} gives {versus(lp.value, best.cost)}, in {pieces}.")
         draw(instance, best.edges, axes[2], names=False)
         axes[2].set_title(f"Optimal tree: {number(best.cost)}")
-        keys = [Line2D([], [], color=BLUE, linewidth=2), Line2D([], [], color=ORANGE, linewidth=2)]
-        figure.legend(keys, ["a whole edge", "part of an edge"], loc="outside lower center", ncols=2)
+        fractional_legend(figure)
     caption = f"Two relaxations of {case(instance, k, d)}. {' '.join(values)}"
     return Figure(caption, "Two fractional solutions and the optimal tree, drawn on the same points.", figure)
 
 
-def _draw_fractional(instance: Instance, lp: _inspect.Relaxation, ax: Axes) -> None:
+def fractional_legend(figure: matplotlib.figure.Figure) -> None:
+    keys = [Line2D([], [], color=BLUE, linewidth=2), Line2D([], [], color=ORANGE, linewidth=2)]
+    figure.legend(keys, ["a whole edge", "part of an edge"], loc="outside lower center", ncols=2)
+
+
+def draw_fractional(instance: Instance, edges: np.ndarray, weights: np.ndarray, ax: Axes) -> None:
     """Each edge that the LP takes only in part is thinner, and labelled with its share."""
-    whole = lp.weights > 1 - _LP_TOLERANCE
-    draw(instance, lp.edges, ax, names=False)
+    whole = weights > 1 - _LP_TOLERANCE
+    draw(instance, edges, ax, names=False)
     lines = ax.collections[0]
-    lines.set(color=[BLUE if each else ORANGE for each in whole], linewidth=0.6 + 1.4 * lp.weights)
-    middles = positions(instance)[lp.edges].mean(axis=1)
+    lines.set(color=[BLUE if each else ORANGE for each in whole], linewidth=0.6 + 1.4 * weights)
+    middles = positions(instance)[edges].mean(axis=1)
     box = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.8}
-    for (x, y), weight in zip(middles[~whole], lp.weights[~whole], strict=True):
+    for (x, y), weight in zip(middles[~whole], weights[~whole], strict=True):
         ax.text(x, y, f"{weight:.2f}", size=7, ha="center", va="center", bbox=box)
 
 

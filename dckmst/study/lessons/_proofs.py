@@ -1,0 +1,145 @@
+"""Branch-and-cut beside the article's models, on the cases of the study that both were given."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ...models._job import MODELS
+from ...output._style import MARKERS, method_colour
+from ...output._text import counted
+from .._cells import DASH, Cell, Column, Row, count, percent, seconds
+from .._exhibits import Figure, Prose, Table, drawing, paragraph, say
+from .._gaps import excess, same
+from .._study import Study
+
+_OURS = "branch-and-cut"
+_CASE = ["instance", "n", "k", "d"]
+_NUMBERS = ["cost", "seconds", "solver_seconds", "lp_value", "root_bound", "nodes"]
+_FAMILIES = ("mtz", "flow")
+"""The models that have an LP of their own, each with or without the handshake rows."""
+_COLUMNS = [
+    *(*_CASE, "optimum", "root_bound", "root_gap_percent", "nodes", "seconds", "proved"),
+    *(f"{family}_{name}" for family in _FAMILIES for name in ("lp_value", "lp_gap_percent")),
+    *("fastest_model", "model_seconds", "model_proved"),
+]
+_NO_RUNS = "This study has no runs for this figure."
+
+
+def _runs(study: Study) -> pd.DataFrame:
+    """`seconds` is a model's time in its solver, without building it and without its separate LP."""
+    rows = [run for name in ("optima", "models") for run in study.runs(name).to_dict("records")]
+    runs = pd.DataFrame(rows, columns=[*_CASE, "method", "status", *_NUMBERS])
+    runs = runs[runs["status"] != "failed"].astype(dict.fromkeys(_NUMBERS, float) | {"d": "Int64"})
+    settled = runs["status"].isin(["optimal", "infeasible"])
+    return runs.assign(seconds=runs["solver_seconds"].fillna(runs["seconds"]), proved=settled)
+
+
+def _cases(runs: pd.DataFrame) -> pd.DataFrame:
+    """A row for each case on which branch-and-cut ran."""
+    rows = []
+    for key, own in runs.groupby(_CASE, sort=False, dropna=False):
+        if (own["method"] == _OURS).any():
+            rows.append(dict(zip(_CASE, key, strict=True)) | _comparison(own))
+    return pd.DataFrame(rows, columns=_COLUMNS).astype({"d": "Int64", "proved": bool, "model_proved": bool})
+
+
+def _comparison(runs: pd.DataFrame) -> dict[str, Any]:
+    ours, models = runs[runs["method"] == _OURS].iloc[0], runs[runs["method"] != _OURS]
+    optimum = runs.loc[runs["status"] == "optimal", "cost"].min()
+    row = {name: ours[name] for name in ("root_bound", "nodes", "seconds", "proved")}
+    row |= {"optimum": optimum, "root_gap_percent": 0.0 - excess(ours["root_bound"], optimum)}
+    for family in _FAMILIES:
+        value = models.loc[models["method"].str.startswith(family), "lp_value"].max()
+        row |= {f"{family}_lp_value": value, f"{family}_lp_gap_percent": 0.0 - excess(value, optimum)}
+    row |= {"model_proved": models["proved"].any(), "model_seconds": models["seconds"].min()}
+    if row["model_proved"]:
+        fastest = models[models["proved"]].sort_values("seconds").iloc[0]
+        row |= {"fastest_model": fastest["method"], "model_seconds": fastest["seconds"]}
+    return row
+
+
+def proof_table(study: Study) -> Table:
+    """Root bounds and times, case by case, saved as tables/branch-and-cut.csv and .tex."""
+    below = "% below the optimum"
+    columns = [
+        Column("instance", "instance", left=True),
+        *(Column(name, name) for name in ("k", "d", "optimum")),
+        *(Column(f"{family} LP", f"{family}_lp_gap_percent", below, percent) for family in _FAMILIES),
+        Column("root", "root_gap_percent", below, percent),
+        Column("nodes", "nodes", _OURS, count),
+        Column("seconds", lambda row: _time(row, "seconds", "proved"), _OURS),
+        Column("seconds", lambda row: _time(row, "model_seconds", "model_proved"), "first model to a proof"),
+        Column("model", "fastest_model", "first model to a proof", left=True),
+    ]
+    caption = "The root bound of branch-and-cut and its time to a proof, beside those of the models."
+    notes = ["An LP is the better of a model's two forms. Nodes are 0 where the local search made the proof."]
+    legend = {"timeout": "stopped without a proof", "none": "not run, or not reached in the time"}
+    return Table(caption, _cases(_runs(study)), columns, notes, legend).saved(study, _OURS)
+
+
+def _time(row: Row, time: str, proved: str) -> Cell:
+    return DASH if math.isnan(row[time]) else Cell(seconds(row[time]), () if row[proved] else ("timeout",))
+
+
+def proof_figure(study: Study) -> Figure:
+    """How many cases each method bounds so closely, and proves so soon; saved as figures/branch-and-cut."""
+    runs = _runs(study)
+    methods = [name for name in (_OURS, *MODELS) if name in set(runs["method"])]
+    shared = runs[runs.groupby(_CASE, dropna=False)["method"].transform("nunique") == len(methods)]
+    cases = _cases(shared)
+    with drawing(columns=2, size=(9, 4), sharey=True) as (figure, (bounds, times)):
+        for family in _FAMILIES:
+            _staircase(bounds, cases[f"{family}_lp_gap_percent"], family, methods)
+        _staircase(bounds, cases["root_gap_percent"], _OURS, methods)
+        for method in methods:
+            _staircase(times, shared.query("method == @method and proved")["seconds"], method, methods)
+        bounds.set_xscale("symlog", linthresh=1, linscale=0.5)
+        bounds.set(xlabel="% below the optimum (log scale above 1)", ylabel="cases", xlim=(-0.1, 100))
+        bounds.set(title="Cases with a bound this close", ylim=(0, 1.05 * max(len(cases), 1)))
+        bounds.yaxis.get_major_locator().set_params(integer=True)
+        times.set(title="Cases proved by this time", xlabel="seconds (log scale)")
+        if shared["proved"].any():
+            times.set_xscale("log")
+            figure.legend(*times.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+        for ax in (bounds, times):
+            ax.xaxis.set_major_formatter("{x:g}")
+    caption = (
+        f"The {counted(len(cases), 'case', 'cases')} on which all these methods ran. Left: the root bound, "
+        "and the better LP of each pair of compact models. Right: the time to a proof."
+    )
+    alt = "Two charts of rising steps, one line a method. Higher and further left is better."
+    return Figure(caption if len(cases) else _NO_RUNS, alt, figure).saved(study, _OURS)
+
+
+def _staircase(ax: Axes, values: pd.Series, method: str, methods: list[str]) -> None:
+    """One step up at each value."""
+    if method in methods:
+        steps = np.sort(values.dropna().to_numpy(float))
+        look = {"color": method_colour(method), "marker": MARKERS[methods.index(method)], "markersize": 3.5}
+        ax.step(steps, np.arange(len(steps)) + 1, where="post", label=method, **look)  # type: ignore[arg-type]
+
+
+def proof_findings(study: Study) -> Prose:
+    """What the table holds, in a few computed sentences."""
+    cases = _cases(_runs(study))
+    text = "Of {}, branch-and-cut settles **{}**, and at least one of the models **{}**."
+    sentences = [say(text, counted(len(cases), "case", "cases"), *cases[["proved", "model_proved"]].sum())]
+    for family in _FAMILIES:
+        gaps = cases[["root_gap_percent", f"{family}_lp_gap_percent"]].dropna()
+        if len(gaps):
+            text = "Where the LP of {} is known ({}), it is a median {}% below the optimum, and the root {}%."
+            root, lp = map(percent, gaps.median())
+            sentences.append(say(text, family, counted(len(gaps), "case", "cases"), lp, root))
+    closed = sum(map(same, cases["root_bound"], cases["optimum"]))
+    sentences.append(say("The root bound equals the optimum in {}.", counted(closed, "case", "cases")))
+    both = cases[cases["proved"] & cases["model_proved"]]
+    if len(both):
+        ratio = math.exp(np.log(both["model_seconds"] / both["seconds"]).mean())
+        text = (
+            "Where both have a proof, the fastest model takes **{:.1f} times** as long, as a geometric mean."
+        )
+        sentences.append(say(text, ratio))
+    return paragraph(*sentences)
