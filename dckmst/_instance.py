@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from numbers import Real
 from pathlib import Path
 
 import numpy as np
@@ -54,8 +55,17 @@ class Instance:
         try:
             return self._positions[label]
         except (KeyError, TypeError):
-            hint = did_you_mean(label, self.labels[:20_000]) if isinstance(label, str) else ""
-            raise InputError(f"{self.name} has no vertex {label!r}{hint}.") from None
+            raise InputError(f"{self.name} has no vertex {label!r}{self._hint(label)}.") from None
+
+    def _hint(self, label: object) -> str:
+        """A label of another type that is spelt the same, such as "7" for 7; else the near matches."""
+        spelling = str(label)
+        for twin in self.labels:
+            if str(twin) == spelling:
+                kind = "text" if isinstance(twin, str) else "number" if isinstance(twin, Real) else "label"
+                return f" (did you mean the {kind} {twin!r}?)"
+        names = [name for name in self.labels[:20_000] if isinstance(name, str)]
+        return did_you_mean(label, names) if isinstance(label, str) else ""
 
     @cached_property
     def _positions(self) -> dict[Hashable, int]:
