@@ -1,0 +1,10 @@
+# The environment of `make`, for conda users. In this folder: conda env create -f environment.yml
+name: dckmst
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - -r requirements.txt
+      - -e .[lab,dask,dev]
