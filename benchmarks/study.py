@@ -4,7 +4,8 @@ Speed-up: the wall time of `dckmst study --runs-only` with one job and with two,
 same `ant-q` runs. They stop after a number of idle iterations, so both do the same work.
 
 Overhead: the wall time of the command with one job, less the seconds that its runs report (for a model, the
-seconds inside the solver), over the number of runs.
+seconds inside the solver for the integer model and its LP), over the number of runs. So a model's overhead
+includes building it twice, and starting the solver's process. Both kinds make the same number of runs.
 
 Opening: `Study(...).runs(...)` up to the finished DataFrame, on a store filled with copies of one real
 record under other seeds. The files are in the system's cache.
@@ -59,10 +60,10 @@ def _speed_up(scratch: Path, work: float) -> tuple[int, float, float]:
     return runs, _wall_seconds(profile, jobs=1), _wall_seconds(profile, jobs=2)
 
 
-def _overhead(profile: Path, inside: str) -> float:
+def _overhead(profile: Path, *inside: str) -> float:
     wall = _wall_seconds(profile, jobs=1)
     runs = _study(profile).runs("own")
-    return (wall - runs[inside].sum()) / len(runs)
+    return (wall - runs[list(inside)].sum().sum()) / len(runs)
 
 
 def _opening(scratch: Path, count: int) -> tuple[float, float]:
@@ -91,14 +92,14 @@ def run(scale: float = 1.0) -> str:
         scratch = Path(folder)
         runs, one, two = _speed_up(scratch, _SECONDS_OF_WORK * scale)
         heuristic = _profile(scratch / "heuristic", "ant-q", "uniform-400-0", count, "idle_iterations = 1")
-        model = _profile(scratch / "model", "mtz", "uniform-8-0", max(count // 8, 2), "")
-        small, large = _overhead(heuristic, "seconds"), _overhead(model, "solver_seconds")
+        model = _profile(scratch / "model", "mtz", "uniform-8-0", count, "relaxation = true")
+        small, large = _overhead(heuristic, "seconds"), _overhead(model, "solver_seconds", "lp_seconds")
         opening, megabytes = _opening(scratch, stored)
     jobs = f"2 jobs against 1 ({runs} runs: {two:.1f} s against {one:.1f} s)"
     rows = [
         (jobs, f"{one / two:.2f} times", "1.8 times", one / two >= 1.8),
         ("Overhead of a heuristic's run, n = 400", f"{small:.3f} s", "0.2 s", small < 0.2),
-        ("Overhead of a model's run, which starts a solver process", f"{large:.3f} s", "0.2 s", large < 0.2),
+        ("Overhead of a model's run with its LP, n = 8", f"{large:.3f} s", "0.2 s", large < 0.2),
         (f"Opening {stored:,} stored runs ({megabytes:.0f} MB)", f"{opening:.1f} s", "10 s", opening < 10),
     ]
     return table(["", "measured", "target", "met"], [(*row, "yes" if met else "no") for *row, met in rows])

@@ -1,30 +1,43 @@
-"""A model's process may overrun, crash, run out of memory or be orphaned, and none of it does harm."""
+"""A sound solver process is reused. One that overruns, crashes or is orphaned does no harm."""
 
 import os
 import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import psutil
 import pytest
+from truth import brute_force
 
 import dckmst
 from dckmst._problem import pose
-from dckmst.models import _methods, _process
+from dckmst.models import _handle, _methods, _process
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
 HARD = "euclid-25-0", 15, 2
 PATH_OF_THREE = '{"solution": [[0, 1], [1, 2]]}'
+READY = """print('{"ready": true}'); """
+
+
+@pytest.fixture(autouse=True)
+def no_idle_solver():
+    _handle.end_idle()
 
 
 def solvers():
-    return [child for child in psutil.Process().children() if "dckmst.models._child" in child.cmdline()]
+    found = []
+    for child in psutil.Process().children():
+        with suppress(psutil.NoSuchProcess):
+            found += [child] * ("dckmst.models._child" in child.cmdline())
+    return found
 
 
-def stand_in(monkeypatch, program):
-    monkeypatch.setattr(_process, "_COMMAND", (sys.executable, "-S", "-u", "-c", program))
+def stand_in(monkeypatch, program, start=READY):
+    monkeypatch.setattr(_handle, "_COMMAND", (sys.executable, "-S", "-u", "-c", start + program))
 
 
 def solve_until(method, solver, enough):
@@ -86,8 +99,13 @@ def test_no_time_gives_no_number():
         ("1 / 0", "exited with code 1, saying 'ZeroDivisionError"),
     ],
 )
-def test_a_crash_is_an_error_with_its_cause(monkeypatch, program, cause):
-    stand_in(monkeypatch, f"import os, resource; resource.setrlimit(resource.RLIMIT_CORE, (0, 0)); {program}")
+@pytest.mark.parametrize("start", ["", READY], ids=["while starting", "while solving"])
+def test_a_crash_is_an_error_with_its_cause(monkeypatch, program, cause, start):
+    stand_in(
+        monkeypatch,
+        f"import os, resource; resource.setrlimit(resource.RLIMIT_CORE, (0, 0)); {program}",
+        start,
+    )
     with pytest.raises(dckmst.SolverError, match=cause):
         dckmst.solve("uniform-6-0", method="mtz")
 
@@ -125,12 +143,16 @@ def test_the_solver_dies_with_a_killed_parent():
         parent.stdout.readline()
         (solver,) = psutil.Process(parent.pid).children()
         parent.kill()
-    give_up = time.monotonic() + 30
+    assert_leaves(solver)
+
+
+def assert_leaves(solver):
+    give_up = time.monotonic() + 20
     while _alive(solver) and time.monotonic() < give_up:
         time.sleep(0.02)
     if _alive(solver):
         solver.kill()
-        pytest.fail("The solver outlived its parent.")
+        pytest.fail("The solver stayed.")
 
 
 def _alive(process):
@@ -138,3 +160,95 @@ def _alive(process):
         return process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return False
+
+
+def small(solver="highs", **options):
+    """Solve a small case, and return the process that is then idle."""
+    result = dckmst.solve("uniform-6-0", 4, 2, method="mtz", solver=solver, **options)
+    assert result.cost == pytest.approx(brute_force(dckmst.load("uniform-6-0").matrix(), 4, 2))
+    (idle,) = solvers()
+    return idle
+
+
+def test_one_process_serves_until_it_dies_or_the_solver_changes():
+    first = small(relaxation=True)
+    assert small() == first
+    first.kill()
+    second = small()
+    assert len({first, second, small("cbc")}) == 3
+    assert not (first.is_running() or second.is_running())
+
+
+def test_an_idle_process_leaves(monkeypatch):
+    monkeypatch.setattr(_handle, "_IDLE_SECONDS", 0.3)
+    for _ in range(2):
+        assert dckmst.solve("uniform-6-0", method="mtz").status == "optimal"
+        for idle in solvers():
+            assert_leaves(idle)
+
+
+@pytest.mark.parametrize(("solver", "method"), [("highs", "flow"), ("highs", "sec"), ("cbc", "flow")])
+def test_a_run_does_not_depend_on_the_runs_before(solver, method):
+    def run():
+        result = dckmst.solve("euclid-10-0", 6, 2, method=method, solver=solver, seed=3)
+        return result.edges, result.stats["nodes"], result.stats.get("rounds"), solvers()
+
+    fresh = run()
+    dckmst.solve("euclid-8-1", 5, 3, method="mtz", solver=solver, seed=9, relaxation=True)
+    assert run() == fresh
+
+
+def test_the_start_is_off_the_clock(monkeypatch):
+    """The stand-in starts more slowly than the limit and the grace together allow."""
+    answer = """print('{"status": "optimal", "arcs": [[0, 1], [1, 2]]}')"""
+    stand_in(monkeypatch, answer, f"import time; time.sleep(1.5); {READY}")
+    control = dckmst.Control(0.4)
+    before = dckmst._control.compiling.seconds
+    assert _methods.mtz(pose(dckmst.load("uniform-6-0"), 3, 2), control).proved
+    assert dckmst._control.compiling.seconds - before >= 1.5
+
+
+def test_a_process_that_never_starts_is_ended(monkeypatch):
+    stand_in(monkeypatch, "import time; time.sleep(600)", start="")
+    monkeypatch.setattr(_process, "_START_SECONDS", 0.1)
+    with pytest.raises(dckmst.SolverError, match="highs did not start within"):
+        small()
+    assert not _handle._living
+
+
+def test_threads_get_their_own_answers_and_leave_one_process():
+    instance, sizes = dckmst.load("uniform-7-0"), [2, 3, 4, 5, 6, 7] * 2
+    with ThreadPoolExecutor(3) as pool:
+        costs = list(pool.map(lambda k: dckmst.solve(instance, k, 2, method="mtz").cost, sizes))
+    assert costs == pytest.approx([brute_force(instance.matrix(), k, 2) for k in sizes])
+    assert len(solvers()) == 1
+
+
+FORKING = """
+import os, sys, dckmst, psutil
+def solve():
+    assert dckmst.solve("uniform-6-0", method="mtz").status == "optimal"
+    return {child.pid for child in psutil.Process().children()}
+(idle,) = solve()
+if not os.fork():
+    sys.exit(len(solve() - {idle}) != 1)
+assert os.wait()[1] == 0 and solve() == {idle}
+if not os.fork():
+    sys.stdin.read()
+    os._exit(0)
+print(idle, flush=True)
+sys.stdin.read()
+"""
+
+
+@pytest.mark.parametrize("killed", [False, True])
+def test_a_fork_leaves_the_idle_process_to_end_with_its_parent(killed):
+    command = [sys.executable, "-W", "always::ResourceWarning", "-c", FORKING]
+    pipe = subprocess.PIPE
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, text=True) as parent:
+        idle = psutil.Process(int(parent.stdout.readline()))
+        if killed:
+            parent.kill()
+            assert_leaves(idle)
+        assert "Warning" not in parent.communicate()[1].replace("DeprecationWarning", "")
+    assert parent.returncode == -9 * killed and not _alive(idle)

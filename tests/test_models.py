@@ -1,10 +1,5 @@
 """The six models, their relaxations and Algorithm 1, against brute force and other solvers."""
 
-import json
-import subprocess
-import sys
-from pathlib import Path
-
 import networkx as nx
 import numpy as np
 import pytest
@@ -40,20 +35,18 @@ CASES = _cases()
 
 
 @pytest.fixture(scope="module")
-def results(tmp_path_factory):
+def results():
     """All six on HiGHS; on CBC, the models take turns."""
     runs = [(name, model, "highs") for name in CASES for model in MODELS]
     runs += [(name, MODELS[at % len(MODELS)], "cbc") for at, name in enumerate(CASES)]
-    asked = []
-    for name, model, solver in runs:
-        costs, k, d = CASES[name]
-        asked.append(
-            {"costs": costs.tolist(), "k": k, "d": d, "method": model, "solver": solver, "relaxation": True}
-        )
-    out = tmp_path_factory.mktemp("models") / "results.json"
-    program = Path(__file__).with_name("solve_in_one_process.py")
-    subprocess.run([sys.executable, program, out], input=json.dumps(asked), text=True, check=True)
-    return dict(zip(runs, json.loads(out.read_text()), strict=True))
+    return {run: _solved(*run) for run in runs}
+
+
+def _solved(name, model, solver):
+    costs, k, d = CASES[name]
+    instance = dckmst.load(costs, kind="matrix")
+    result = dckmst.solve(instance, k, d, method=model, solver=solver, relaxation=True)
+    return {"status": result.status, "cost": result.cost, **result.stats}
 
 
 @pytest.mark.parametrize("name", CASES)

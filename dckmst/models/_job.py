@@ -34,3 +34,7 @@ class Job:
     seed: int
     deadline: float
     """On the clock `time.monotonic`, which all processes of a machine share."""
+
+
+Request = Job | Literal["greet", "stop"]
+"""A greeting is answered with `ready`, and a job follows it. A child that was asked to stop is not reused."""

@@ -11,8 +11,9 @@ from .._check import checked_cost
 from .._control import Control
 from .._errors import InputError, InvalidTreeError, did_you_mean
 from .._problem import Problem
+from ._handle import News
 from ._job import SOLVERS, Arc, Job, Variant
-from ._process import News, run_child
+from ._process import run_child
 
 _SCALED_SIZE = 2.0**14
 """Costs are scaled to make the optimum about this large, far above a solver's tolerances."""
@@ -47,13 +48,13 @@ class Report:
 
 
 def solve_variant(problem: Problem, control: Control, variant: Variant, seconds: float) -> Report:
-    """Start the solver's process, build the model and solve it, all within `seconds`."""
+    """Build the model and solve it within `seconds`, which leave out the start of the solver's process."""
     if variant.solver not in SOLVERS:
         hint = did_you_mean(variant.solver, SOLVERS) or f" (choose from {', '.join(SOLVERS)})"
         raise InputError(f"There is no solver {variant.solver!r}{hint}.")
     if control.interrupted:
         return Report()
-    deadline = time.monotonic() + seconds
+    clock = Control(seconds)
     u, v, cost = problem.instance.edges()
     report = Report()
     size = _least_size(cost, problem.k)
@@ -61,6 +62,7 @@ def solve_variant(problem: Problem, control: Control, variant: Variant, seconds:
         unit = 2.0 ** round(math.log2(size)) / _SCALED_SIZE
         scaled = np.minimum(cost, _CEILING * unit) / unit
         links = list(zip(u.tolist(), v.tolist(), scaled.tolist(), strict=True))
+        deadline = time.monotonic() + clock.remaining()
         job = Job(
             variant, problem.n, problem.k, int(problem.degree[0]), links, control.seed % 2**30, deadline
         )
