@@ -11,7 +11,7 @@ from made_up import proved, run, study_of
 from nbconvert.filters import markdown2html
 
 from dckmst import InputError
-from dckmst.study import tables
+from dckmst.study import Study, tables
 from dckmst.study._exhibits import Table, say
 
 AWKWARD = "=1+1 <b>50%</b> $a_b$ & {#~^\\} [é 東京]"
@@ -79,13 +79,24 @@ def test_no_tree_is_a_dash_and_a_failure_says_why(tmp_path):
 
 
 def test_bounds_are_shown_as_bounds(tmp_path):
-    models = [run("sec", status="unknown", bound=70, timed_out=True), run("sec-handshake", 100)]
+    models = [run("sec", status="unknown", bound=70, timed_out=True), proved("sec-handshake", 100)]
     table = tables.table(study_of(tmp_path, models=models, optima=[run("branch-and-cut", 90, bound=80)]), 5)
     row = shown(table)
     assert row["optimum"] == ("≥80", {"bound"})
     assert row["sec best or bound"] == ("≥70†", {"bound", "timeout"})
+    assert row["sec-handshake best or bound"][0] == "100"
     assert row["sec-handshake true gap %"] == ("≤25.0", {"bound"})
     assert [saved(table)[0][name] for name in ("optimum", "lower_bound", "sec_cost")] == ["", "80", ""]
+
+
+def test_algorithm_1_shows_its_bound_and_not_a_tree_that_it_passed(tmp_path):
+    models = [run("sec", 900, bound=70, timed_out=True), run("sec-handshake", 800, timed_out=True)]
+    table = tables.table(study_of(tmp_path, models=models, optima=[proved("branch-and-cut", 100)]), 5)
+    row = shown(table)
+    assert row["sec best or bound"] == ("≥70†", {"bound", "timeout"})
+    assert row["sec-handshake best or bound"][0] == "–†"
+    assert row["sec true gap %"][0] == "–"
+    assert saved(table)[0]["sec_cost"] == "900"
 
 
 def test_a_case_with_no_tree_at_all_is_infeasible(tmp_path):
@@ -209,3 +220,14 @@ def test_the_latex_compiles_alone_and_inside_a_paper(heuristics, tmp_path):
     )
     compile_latex(folder / "paper.tex")
     assert r"\newlabel{end}" in (folder / "paper.aux").read_text()
+
+
+@pytest.mark.parametrize(
+    ("names", "header"),
+    [([2, 3.5], "2,3.5"), (pd.MultiIndex.from_tuples([("cost", "min"), ("cost", 2)]), "cost min,cost 2")],
+)
+def test_column_names_need_not_be_strings(tmp_path, names, header):
+    made = Table("Mine.", pd.DataFrame([[17, "oak"]], columns=names)).saved(Study(out=tmp_path), "mine")
+    assert [cell.text for cell in made.rows()[0]] == ["17", "oak"]
+    assert header.split(",")[1] in made._repr_html_()
+    assert made.files["CSV"].read_text().splitlines() == [f"{header},profile", "17,oak,quick"]

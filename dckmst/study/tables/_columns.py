@@ -60,9 +60,15 @@ def _model_cost(record: Record, summary: Summary) -> Cell:
 
 
 def _cost_or_bound(record: Record, summary: Summary) -> Cell:
-    if summary["trees"] or math.isnan(summary["bound"]):
+    """Algorithm 1 works from below, so without a proof it shows its bound, not a tree that it passed."""
+    if summary["status"] not in ("feasible", "unknown"):
         return _model_cost(record, summary)
-    return _timed(_bound(summary["bound"]), summary)
+    return _timed(DASH if math.isnan(summary["bound"]) else _bound(summary["bound"]), summary)
+
+
+def _proved_gap(record: Record, summary: Summary) -> Cell:
+    """A tree that is not shown has no gap."""
+    return _true_gap(record, summary) if summary["status"] == "optimal" else DASH
 
 
 def _named_model_cost(record: Record, summary: Summary) -> Cell:
@@ -114,7 +120,7 @@ MEASURES: dict[Kind, list[Measure]] = {
         _SECONDS,
         _measure("cycles", "cycles", count),
         _measure("rounds", "rounds", count),
-        _TRUE_GAP,
+        replace(_TRUE_GAP, cell=_proved_gap),
     ],
     "heuristic": [
         _measure("first", "first_cost", number),

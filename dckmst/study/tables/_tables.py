@@ -25,7 +25,12 @@ _TRUE_GAP = "True gap: (best − optimum) / optimum."
 _IN_SOLVER = "Nodes and seconds are the solver's own; the time limit also covers building the model."
 _NOTES = {
     "compact": [_IN_SOLVER, "LP gap: (best − LP) / best.", _TRUE_GAP],
-    "iterated": [_IN_SOLVER, "Nodes are summed over the rounds. Cycles: the rows added.", _TRUE_GAP],
+    "iterated": [
+        _IN_SOLVER,
+        "Short of a proof, the lower bound is shown; a tree found on the way is only in the CSV.",
+        "Nodes are summed over the rounds. Cycles: the rows added.",
+        _TRUE_GAP,
+    ],
     "heuristic": [
         "Figures are medians over the seeds; where the seeds differ, their range stands below the best cost.",
         "Model gap: (best − model) / model, negative where the heuristic wins.",
