@@ -182,12 +182,12 @@ def _with_peak(name: str, share: float, d: int) -> tuple[Run, float]:
 
 
 def _descent(name: str, share: float, d: int) -> tuple[float, float]:
-    """The seconds and, in a second run, the megabytes that the first local optimum takes."""
+    """The seconds (best of three) and, in another run, the megabytes that the first local optimum takes."""
     sites = instance(name)
     descend = partial(
         dckmst.solve, sites, int(share * sites.n), d, method="local-search", progress=False, kicks=0
     )
-    seconds = descend().stats["descent_seconds"]
+    seconds = min(descend().stats["descent_seconds"] for _ in range(3))
     tracemalloc.start()
     descend()
     peak = tracemalloc.get_traced_memory()[1]

@@ -19,7 +19,7 @@ def local_search(problem: Problem, control: Control, *, kicks: int | None = None
     if kicks is not None:
         kicks = whole_number("kicks", kicks, least=0)
     elif control.time_limit == math.inf:
-        kicks = min(300 + 20 * problem.n, 100_000)
+        kicks = min(300 + 20 * problem.n, max(10_000, problem.n))
     searcher = Searcher(problem, control.seed)
     searcher.search(control, kicks)
     trace = searcher.trace
