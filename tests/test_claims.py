@@ -11,8 +11,9 @@ from scipy import stats
 
 from dckmst import InputError
 from dckmst.study import claims
+from dckmst.study._gaps import half_width
 from dckmst.study.claims import Verdict
-from dckmst.study.claims._statistics import confidence_interval, holm, p_value, standardised
+from dckmst.study.claims._statistics import holm, p_value, standardised
 
 YES, NO, OPEN = Verdict.REPRODUCED, Verdict.NOT_REPRODUCED, Verdict.UNDECIDED
 COLUMNS = "instance size family n k d method variant seed time_limit status cost bound seconds note edges"
@@ -175,7 +176,7 @@ def test_the_statistics_match_arithmetic_by_hand():
     assert holm([0.01, 0.04, 0.03, 0.005]) == pytest.approx([0.03, 0.06, 0.06, 0.02])
     assert holm([0.6, math.nan, 0.01]) == pytest.approx([1, math.nan, 0.03], nan_ok=True)
     values = np.array([1.0, 2, 3, 4, 5])  # standard error 0.7071; Student's t for 4 degrees is 2.7764
-    assert confidence_interval(values) == pytest.approx((1.0368, 4.9632), abs=1e-4)
+    assert half_width(values) == pytest.approx(1.9632, abs=1e-4)
     assert p_value(values, 1.0368) == pytest.approx(0.05, abs=1e-4)
     assert standardised(values) == pytest.approx(3 / math.sqrt(2.5))
     assert p_value(np.ones(4), 0) == 2 / 2**4

@@ -12,7 +12,7 @@ from dckmst import InputError, load
 from dckmst.exact._inspect import cutting_rounds
 from dckmst.study import Study, lessons
 
-CASES = [(f"euclid-7-{seed}", 5, d) for seed in range(3) for d in (2, 3)]
+CASES = [(f"euclid-6-{k}", k, d) for k in (3, 4, 5, 6) for d in (2, 3)]
 
 
 @pytest.mark.parametrize(("name", "k", "d"), CASES)
@@ -20,7 +20,7 @@ def test_no_bound_passes_the_best_tree_even_with_an_edge_forced_in(name, k, d):
     costs, rounds = load(name).matrix(), cutting_rounds(load(name), k, d)
     bounds = [each.bound for each in rounds]
     assert np.diff([*bounds, brute_force(costs, k, d)]).min() > -1e-7
-    for u, v in itertools.combinations(range(7), 2):
+    for u, v in itertools.combinations(range(6), 2):
         forced = costs.copy()
         forced[[u, v], [v, u]] -= 100
         assert rounds[-1].least_with[u, v] <= brute_force(forced, k, d) + 100 + 1e-7
@@ -35,7 +35,8 @@ def test_two_distant_triangles_break_a_subtour_row_and_lose_their_long_edges():
     assert (
         "3.00 edges inside it, where a tree could have 2.00" in lessons.violated_cut(instance, 6, 2).caption
     )
-    assert lessons.cut_rounds(instance, 6, 2).caption.endswith("118, the optimum.")
+    best = brute_force(instance.matrix(), 6, 2)
+    assert lessons.cut_rounds(instance, 6, 2).caption.endswith(f"{best:.2f}, the optimum.")
     first, last = re.search(
         r"Of 15 edges, (\d+) .* and (\d+)", lessons.elimination(instance, 6, 2).caption
     ).groups()

@@ -48,7 +48,9 @@ def test_the_figure_draws_the_means_and_tells_a_bound_from_an_optimum(study):
     assert lines["lower bound"].get_xydata().tolist() == [[6, 10]]
     assert "lower bound" in axes[1].get_ylabel()
     assert all(ax.get_xlabel() and ax.get_ylabel() and len(ax.collections) == 2 for ax in axes)
-    assert "Of 2 points, the lowest mean cost goes to vns at 2." in figures.findings(study, 2).markdown
+    assert (
+        "has 2 points. The lowest mean cost goes to vns at 2 points." in figures.findings(study, 2).markdown
+    )
 
 
 def test_a_figure_is_saved_the_same_each_time_and_names_its_profile(study):

@@ -35,7 +35,8 @@ def test_the_standard_profile_holds_the_whole_study():
     assert counts["vns"] == {"vns": 360, "vns-ql": 360}
     assert counts["ants"] == {"aco": 360, "ant-q": 360}
     assert counts["averages"]["ant-q"] == 160 and counts["averages"]["auto"] == 320
-    assert counts["equal-time"]["vns"] == 36 * 3 * 3 and counts["equal-time"]["local-search"] == 72 * 3
+    assert counts["equal-time"]["vns"] == (36 * 3 + 40) * 3
+    assert counts["equal-time"]["local-search"] == 72 * 3 + 40 * 2
     assert counts["degrees"] == {"branch-and-cut": 144}
     assert not counts["own"]
 
@@ -54,6 +55,14 @@ def test_equal_time_has_one_limit_and_no_other_stop():
         None
     }
     assert {run.variant for run in runs} == {"", "swaps=one", "swaps=random", "tour=k"}
+
+
+def test_equal_time_takes_each_random_instance_once_at_half_its_size():
+    runs = [run for run in planned("equal-time", seed=[4, 5]) if run.method == "q-learning"]
+    random = [(run.instance.name, run.k, run.seed) for run in runs if not run.instance.name.endswith("-0")]
+    assert random == [(f"{family}-12-{seed}", 6, 4) for family in ("uniform", "euclid") for seed in (1, 2)]
+    on_both = planned("equal-time", instances="uniform-9-1", k=[3, 4])
+    assert [run.k for run in on_both if run.method == "q-learning"] == [3, 4]
 
 
 @pytest.mark.parametrize(

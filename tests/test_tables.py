@@ -224,7 +224,7 @@ def test_the_latex_compiles_alone_and_inside_a_paper(heuristics, tmp_path):
 
 @pytest.mark.parametrize(
     ("names", "header"),
-    [([2, 3.5], "2,3.5"), (pd.MultiIndex.from_tuples([("cost", "min"), ("cost", 2)]), "cost min,cost 2")],
+    [([2, 3], "2,3"), (pd.MultiIndex.from_tuples([("cost", "min"), ("cost", 2)]), "cost min,cost 2")],
 )
 def test_column_names_need_not_be_strings(tmp_path, names, header):
     made = Table("Mine.", pd.DataFrame([[17, "oak"]], columns=names)).saved(Study(out=tmp_path), "mine")

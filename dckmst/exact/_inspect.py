@@ -57,7 +57,7 @@ def cutting_rounds(instance: Instance, k: int, d: int | None) -> list[Round]:
         values, (bound, reduced) = lp.values(), lp.bound(lower, upper)
         support = Support.of(lp.held, values)
         u, v, x = support.edges()
-        least_with = np.maximum(least_with, bound + _surcharges(lp, reduced))
+        least_with = np.maximum(least_with, bound + _surcharges(lp, np.where(lower, 0, reduced)))
         rows = separator.violated(lp, values, node.root)
         edges, y = np.column_stack([u, v]), values[: problem.n]
         rounds.append(Round(bound, edges, x, y, least_with, _worst_subtour(support), len(rows)))

@@ -1,7 +1,7 @@
 """What a table is made of: columns of cells, each a text with marks."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -39,7 +39,7 @@ class Column:
     """A heading, and how a row of the data becomes a cell."""
 
     heading: str
-    value: str | Callable[[Row], Any]
+    value: Hashable | Callable[[Row], Any]
     """A column of the data, or a function of the row. Either gives a Cell, a text, a number or nothing."""
     group: str = ""
     """A heading above this column and its neighbours of the same group."""
@@ -49,7 +49,7 @@ class Column:
     """Holds words, so it is aligned left and may wrap."""
 
     def cell(self, row: Row) -> Cell:
-        value = row[self.value] if isinstance(self.value, str) else self.value(row)
+        value = self.value(row) if callable(self.value) else row[self.value]
         if isinstance(value, Cell):
             return value
         if pd.isna(value):
@@ -84,3 +84,8 @@ def count(value: float) -> str:
     if value >= 1e6:
         return f"{value / 1e6:.1f}M"
     return f"{value / 1e3:.0f}k" if value >= 1e5 else f"{value:.0f}"
+
+
+def listed(items: Iterable[object]) -> str:
+    *rest, last = map(str, items)
+    return f"{', '.join(rest)} and {last}" if rest else last

@@ -12,7 +12,7 @@ import base64
 import os
 import re
 import string
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from html import escape
@@ -74,7 +74,7 @@ class Table(_Exhibit):
 
     def __post_init__(self) -> None:
         self.columns = self.columns or [
-            Column(str(name), name, left=not pd.api.types.is_numeric_dtype(values))
+            Column(_heading(name), name, left=not pd.api.types.is_numeric_dtype(values))
             for name, values in self.data.items()
         ]
 
@@ -87,7 +87,7 @@ class Table(_Exhibit):
         rows, folder = self.rows(), study.out / "tables"
         caption = f"{self.caption} Profile: {self.profile}."
         latex = _latex.document(name, caption, self.columns, rows, *self._foot(rows))
-        self._write("CSV", folder / f"{name}.csv", _csv(self.data.assign(profile=self.profile)))
+        self._write("CSV", folder / f"{name}.csv", _csv(self.data, self.profile))
         self._write("LaTeX", folder / f"{name}.tex", latex)
         return self
 
@@ -180,10 +180,16 @@ def _link(path: Path) -> str:
     return quote(Path(os.path.relpath(path)).as_posix())
 
 
-def _csv(data: pd.DataFrame) -> str:
+def _csv(data: pd.DataFrame, profile: str) -> str:
     def plain(value: Any) -> str:
         if isinstance(value, str):
             return inert(printable(value))
         return "" if pd.isna(value) else f"{value:.15g}" if isinstance(value, float) else str(value)
 
-    return data.astype(object).map(plain).rename(columns=plain).to_csv(index=False, lineterminator="\n")
+    flat = data.set_axis(list(map(_heading, data.columns)), axis=1).assign(profile=profile)
+    return flat.astype(object).map(plain).rename(columns=plain).to_csv(index=False, lineterminator="\n")
+
+
+def _heading(name: Hashable) -> str:
+    """A name of several levels, as `agg` makes them, goes on one line."""
+    return " ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name)

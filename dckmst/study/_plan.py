@@ -121,14 +121,24 @@ class Plan:
             yield from self._ask(case, "auto", Settings(settings.time_limit))
 
     def _equal_time(self) -> Iterator[Run]:
-        settings = self.profile.equal_time
+        """The grid alone has too few instances for a test, so the random ones join it, with one seed."""
+        usual, grid = self.profile.equal_time, self._grid()
+        once = Settings(usual.time_limit, seeds=usual.seeds[:1])
         no_stop = {"idle_seconds": None, "idle_iterations": None}
-        for case in self._grid():
+        for case, settings in [*product(grid, [usual]), *product(self._halfway(grid), [once])]:
             for method in (method for method in _FIVE if self._compared(case, method)):
                 for variant in [{}, *_VARIANTS.get(method, [])]:
                     yield from self._ask(case, method, settings, fixed=no_stop, variant=variant)
             for method in ("local-search", "branch-and-cut"):
                 yield from self._ask(case, method, settings)
+
+    def _halfway(self, grid: list[Case]) -> Iterator[Case]:
+        """The averages' cases with k nearest to n/2, on the instances that the grid lacks."""
+        known = {case.instance.name for case in grid}
+        for source in self._random_instances():
+            cases = self._cases([source], self.profile.averages.k, self.profile.d)
+            k = min(cases, key=lambda case: abs(case.k - (case.instance.n + 1) // 2)).k if cases else None
+            yield from (case for case in cases if case.k == k and case.instance.name not in known)
 
     def _own(self) -> Iterator[Run]:
         own = self.profile.own

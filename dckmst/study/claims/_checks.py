@@ -9,8 +9,9 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 
+from .._gaps import half_width
 from ._evidence import Evidence, where
-from ._statistics import LEVEL, confidence_interval, holm, p_value, standardised
+from ._statistics import LEVEL, holm, p_value, standardised
 
 FEWEST_TO_TEST = 4
 MAJORITY = Fraction(2, 3)
@@ -102,8 +103,8 @@ class Finding:
             return self.values.min(), self.values.max()
         if not self.tested:
             return math.nan, math.nan
-        low, high = map(self.check.scale.outward, confidence_interval(self._sample))
-        return low, high
+        mean, half = self._sample.mean(), half_width(self._sample)
+        return self.check.scale.outward(mean - half), self.check.scale.outward(mean + half)
 
     @property
     def cohens_d(self) -> float:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, TypeVar
 import pandas as pd
 
 from ..._errors import InputError
+from ...output._text import counted
 from .._exhibits import Figure, Prose, Table, paragraph, say
 from . import _figures, _tables, _words
 from ._checks import Finding, Verdict, examine, overall
@@ -100,7 +101,7 @@ class Judgement:
 
     def _failures(self) -> Prose | None:
         failed = self._evidence.failures()
-        return say("This leaves out {} that failed.", _words.counted(failed, "run")) if failed else None
+        return say("This leaves out {} that failed.", counted(failed, "run", "runs")) if failed else None
 
 
 def judge(study: "Study") -> Judgement:

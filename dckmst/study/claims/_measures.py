@@ -1,13 +1,14 @@
 """What the claims measure. Each function gives one number a case, and NaN where a case says nothing."""
 
 import math
+from typing import get_args
 
 import pandas as pd
 
+from ...models._job import MODELS, Family
 from ._evidence import Evidence, ratio, where
 
-FORMULATIONS = ("mtz", "flow", "sec")
-MODELS = tuple(name + rows for name in FORMULATIONS for rows in ("", "-handshake"))
+FORMULATIONS = get_args(Family)
 HEURISTICS = {"vns": "vns", "vns-ql": "vns", "aco": "ants", "ant-q": "ants", "q-learning": "q-learning"}
 """Each of the article's heuristics, and the experiment that runs it on the grid."""
 _MEDIUM = "size == 'medium'"

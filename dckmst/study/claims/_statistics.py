@@ -11,12 +11,6 @@ LEVEL = 0.05
 _ROUNDING = 1e-12
 
 
-def confidence_interval(values: np.ndarray) -> tuple[float, float]:
-    """Student's 95% interval for the mean."""
-    reach = stats.t.ppf(1 - LEVEL / 2, len(values) - 1) * stats.sem(values)
-    return values.mean() - reach, values.mean() + reach
-
-
 def p_value(values: np.ndarray, threshold: float) -> float:
     """The two-sided t test of `mean = threshold`.
 

@@ -2,10 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
+from ...output._text import counted
+from .._cells import listed
 from .._exhibits import Prose, paragraph, say
 from ._checks import Check, Finding, Rule, Verdict, overall
 from ._evidence import EUCLIDEAN, UNIFORM
@@ -17,15 +19,6 @@ PART_OUTCOMES = {Verdict.REPRODUCED: "holds", Verdict.NOT_REPRODUCED: "fails", V
 
 def plain(markdown: str) -> str:
     return markdown.replace("`", "")
-
-
-def listed(items: Iterable[object]) -> str:
-    *rest, last = map(str, items)
-    return f"{', '.join(rest)} and {last}" if rest else last
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def amount(value: float, unit: str) -> str:
@@ -64,7 +57,7 @@ def basis(findings: Sequence[Finding]) -> str:
     if findings[0].check.rule is Rule.TEST and not any(finding.tested for finding in findings):
         return "too few to test"
     how = "tests" if findings[0].check.rule is Rule.TEST else "counts"
-    return f"{how} on {counted(len(instances), 'instance')}"
+    return f"{how} on {counted(len(instances), 'instance', 'instances')}"
 
 
 def answer(finding: Finding) -> str:
@@ -92,7 +85,7 @@ def verdict_sentences(findings: Sequence[Finding]) -> Prose:
 
 
 def _reason(finding: Finding) -> Prose:
-    check, instances = finding.check, counted(len(finding.values), "instance")
+    check, instances = finding.check, counted(len(finding.values), "instance", "instances")
     subject, _, cases = check.subject.replace(" / ", " to ").partition(", ")
     cases += " costs" * (cases in (UNIFORM, EUCLIDEAN))
     name = (f"For {cases}, the" if cases else "The") + f" {check.scale.name} of {subject}"
@@ -205,5 +198,6 @@ def standings(gaps: pd.DataFrame) -> Prose:
         )
         sentences.append(say(template, costs, span, others, what=yardstick))
     if sentences and gaps.treeless.any():
-        sentences.append(say("These means omit {} with no tree.", counted(gaps.treeless.sum(), "result")))
+        omitted = counted(gaps.treeless.sum(), "result", "results")
+        sentences.append(say("These means omit {} with no tree.", omitted))
     return paragraph(*sentences)

@@ -1,6 +1,6 @@
 """Figures 2-5: the heuristics' mean cost, gap and time against k."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import cycle
 
 import matplotlib.figure
@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from ...output._style import INK, MARKERS, method_colour
 from ...output._text import counted
-from .._cells import DASH, Cell, Column, Row, number, percent, seconds
+from .._cells import DASH, Cell, Column, Row, listed, number, percent, seconds
 from .._exhibits import Figure, Prose, Table, drawing, paragraph, say
 from .._gaps import same
 from .._study import Study
@@ -25,7 +25,7 @@ def averages(study: Study, number: int) -> Figure:
     costs = "uniform random costs" if chosen.uniform else "Euclidean distances"
     if not chosen.uniform and study.profile.averages.instances:
         costs = "the profile's instances that are not uniform"
-    subject = f"{_listed(chosen.methods)} on {costs}"
+    subject = f"{listed(chosen.methods)} on {costs}"
     if frame.empty:
         with drawing(size=(5, 0.6)) as (figure, (ax,)):
             ax.text(0.5, 0.5, _NO_RUNS, ha="center", va="center")
@@ -97,9 +97,7 @@ def _sample(frame: pd.DataFrame) -> str:
         frame["seeds"].max(),
         frame["runs_without_tree"].sum(),
     )
-    case = (
-        f"n = {_listed(sorted(set(frame['n'])))} and d = {_listed(list(map(_degree, frame['d'].unique())))}"
-    )
+    case = f"n = {listed(sorted(set(frame['n'])))} and d = {listed(list(map(_degree, frame['d'].unique())))}"
     if instances < 2:
         text = f"One instance with {case}, which is too few for a confidence band."
     else:
@@ -116,12 +114,13 @@ def _ranking(frame: pd.DataFrame, chosen: Panel) -> str:
         if len(lowest) == 1:
             wins[lowest[0]] += 1
     points = len(own) // len(chosen.methods)
-    counts = [f"{method} at {won}" for method, won in wins.items() if won]
+    counts = [f"{method} at {counted(won, 'point', 'points')}" for method, won in wins.items() if won]
     if not counts:
         return "No method is alone in front at any k."
     ties = points - sum(wins.values())
-    ending = f"; at {ties} no method is alone in front." if ties else "."
-    return f"Of {counted(points, 'point', 'points')}, the lowest mean cost goes to {_listed(counts)}{ending}"
+    ending = f"; at the other {ties} no method is alone in front." if ties else "."
+    opening = f"Each curve has {counted(points, 'point', 'points')}. The lowest mean cost goes to"
+    return f"{opening} {listed(counts)}{ending}"
 
 
 def findings(study: Study, number: int) -> Prose:
@@ -181,8 +180,3 @@ def _degree(d: float) -> str:
 
 def _range(values: pd.Series, form: Callable[[float], str]) -> str:
     return " to ".join(dict.fromkeys([form(values.min()), form(values.max())]))
-
-
-def _listed(items: Sequence[object]) -> str:
-    *others, last = map(str, items)
-    return f"{', '.join(others)} and {last}" if others else last

@@ -32,7 +32,8 @@ def cut_rounds(instance: Any, k: int, d: int | None) -> Figure:
         fractional_legend(figure)
     rows = counted(sum(each.cuts for each in rounds), "row", "rows")
     caption = (
-        f"The cutting loop on {case(instance, k, d)}. The first bound is {versus(rounds[0].bound, best.cost)}. "
+        f"The cutting loop on {case(instance, k, d)}. "
+        f"The first bound is {versus(rounds[0].bound, best.cost)}. "
         f"With {rows} added, that of round {len(rounds)} is {versus(rounds[-1].bound, best.cost)}."
     )
     return Figure(caption, "The LP's solutions on the same points, from loose clusters to one piece.", figure)
@@ -52,7 +53,7 @@ def violated_cut(instance: Any, k: int, d: int | None, *, round: int = 1) -> Fig
             draw_fractional(instance, this.edges, this.x, ax)
             ax.scatter(*at[cut.vertices].T, s=150, facecolors="none", edgecolors=VERMILION, linewidths=1.5)
             halo = [withStroke(linewidth=2, foreground="white")]
-            ax.annotate("$v$", at[cut.witness], (-16, 4), textcoords="offset points", path_effects=halo)
+            ax.annotate("$v$", at[cut.witness], (-17, -12), textcoords="offset points", path_effects=halo)
             inside = this.x[np.isin(this.edges, cut.vertices).all(axis=1)].sum()
             allowed = this.y[cut.vertices].sum() - this.y[cut.witness]
             ax.set_title(f"Round {index + 1}: $x(S)$ = {inside:.2f}, $y(S) - y_v$ = {allowed:.2f}")
@@ -83,7 +84,7 @@ def elimination(instance: Any, k: int, d: int | None) -> Figure:
         names = ["the best tree", "another edge not ruled out"]
         figure.legend([tree[0], others], names, loc="outside lower center", ncols=2)
     caption = (
-        f"Elimination on {case(instance, k, d)}, given a tree of cost {number(best.cost)}. Of {total:,} edges, "
-        f"{len(left[0]):,} survive the first round and {len(left[-1]):,} the last."
+        f"Elimination on {case(instance, k, d)}, given a tree of cost {number(best.cost)}. "
+        f"Of {total:,} edges, {len(left[0]):,} survive the first round and {len(left[-1]):,} the last."
     )
     return Figure(caption, "A web of edges around the optimal tree, thinner in each panel.", figure)

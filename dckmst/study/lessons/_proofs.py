@@ -17,7 +17,7 @@ from .._study import Study
 
 _OURS = "branch-and-cut"
 _CASE = ["instance", "n", "k", "d"]
-_NUMBERS = ["cost", "seconds", "solver_seconds", "lp_value", "root_bound", "nodes"]
+_NUMBERS = ["cost", "bound", "seconds", "solver_seconds", "lp_value", "root_bound", "nodes"]
 _FAMILIES = ("mtz", "flow")
 """The models that have an LP of their own, each with or without the handshake rows."""
 _COLUMNS = [
@@ -34,7 +34,11 @@ def _runs(study: Study) -> pd.DataFrame:
     runs = pd.DataFrame(rows, columns=[*_CASE, "method", "status", *_NUMBERS])
     runs = runs[runs["status"] != "failed"].astype(dict.fromkeys(_NUMBERS, float) | {"d": "Int64"})
     settled = runs["status"].isin(["optimal", "infeasible"])
-    return runs.assign(seconds=runs["solver_seconds"].fillna(runs["seconds"]), proved=settled)
+    return runs.assign(
+        seconds=runs["solver_seconds"].fillna(runs["seconds"]),
+        root_bound=runs["root_bound"].mask(runs["nodes"] == 0, runs["bound"]),
+        proved=settled,
+    )
 
 
 def _cases(runs: pd.DataFrame) -> pd.DataFrame:
@@ -75,7 +79,7 @@ def proof_table(study: Study) -> Table:
         Column("model", "fastest_model", "first model to a proof", left=True),
     ]
     caption = "The root bound of branch-and-cut and its time to a proof, beside those of the models."
-    notes = ["An LP is the better of a model's two forms. Nodes are 0 where the local search made the proof."]
+    notes = ["An LP is the better of a model's two forms. With 0 nodes, the local search's bound was all."]
     legend = {"timeout": "stopped without a proof", "none": "not run, or not reached in the time"}
     return Table(caption, _cases(_runs(study)), columns, notes, legend).saved(study, _OURS)
 
