@@ -7,7 +7,6 @@ from .exact._method import prove
 from .search._method import local_search
 from .search._searcher import Searcher
 
-_MOST_VERTICES_FOR_A_PROOF = 5000
 _SHORTEST_TURN = 0.2
 
 
@@ -16,7 +15,7 @@ def auto(problem: Problem, control: Control) -> Outcome:
 
     So the local search gets none of the first tenth of the time, and up to a half of the rest.
     """
-    if problem.n > _MOST_VERTICES_FOR_A_PROOF or METHODS["branch-and-cut"].refusal(problem):
+    if METHODS["branch-and-cut"].refusal(problem):
         return local_search(problem, control)
     searcher = Searcher(problem, control.seed)
     head_start, share = min(control.time_limit / 10, 6), min(max(problem.n / 4000, 0.2), 0.5)

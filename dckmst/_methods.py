@@ -27,6 +27,7 @@ class Method:
     paths_only: bool = False
     spanning_only: bool = False
     max_links: int | None = None
+    max_vertices: int | None = None
     default_limit: float | None = None
     """Seconds, where the user gives no time limit."""
 
@@ -58,11 +59,16 @@ class Method:
             cause = f"needs a link between every two vertices, and {problem.instance.name} lacks some"
         elif self.max_links is not None and links > self.max_links:
             cause = f"takes at most {self.max_links:,} links, and {problem.instance.name} has {links:,}"
+        elif self.max_vertices is not None and problem.n > self.max_vertices:
+            cause = (
+                f"takes at most {self.max_vertices:,} vertices, and {problem.instance.name} has {problem.n:,}"
+            )
         else:
             return None
         return f"{self.name} {cause}; use auto or local-search."
 
 
+_PROOF: dict[str, Any] = {"general": True, "max_links": 5_000_000, "max_vertices": 5000}
 _MODEL: dict[str, Any] = {"max_links": 500_000}
 _TREE: dict[str, Any] = {"max_links": 5_000_000, "sparse": False}
 _PATH: dict[str, Any] = {**_TREE, "paths_only": True}
@@ -71,7 +77,7 @@ METHODS = {
     method.name: method
     for method in [
         Method("auto", "._auto:auto", general=True, default_limit=60),
-        Method("branch-and-cut", ".exact._method:branch_and_cut", general=True, max_links=5_000_000),
+        Method("branch-and-cut", ".exact._method:branch_and_cut", **_PROOF),
         Method("local-search", ".search._method:local_search", general=True),
         Method("mtz", ".models._methods:mtz", **_MODEL),
         Method("mtz-handshake", ".models._methods:mtz_handshake", **_MODEL),

@@ -50,7 +50,7 @@ def solve(
         parameters: The method's own, such as `solver="cbc"` or `ants=20`.
     """
     chosen = find_method(method)
-    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit > 0):
+    if time_limit is not None and not (_is_number(time_limit) and time_limit > 0):
         raise InputError(f"The time limit must be a positive number of seconds, not {time_limit!r}.")
     seed = whole_number("The seed", seed, least=0)
     problem = pose(load(instance), k, d, required)
@@ -85,6 +85,10 @@ def solve(
     )  # fmt: skip
 
 
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
 def _run(method: Callable[[Problem, Control], Outcome], problem: Problem, control: Control) -> Outcome:
     """Methods need k >= 2, so for k = 1 a lone vertex competes with their best larger tree."""
     if problem.k > 1:
@@ -104,7 +108,10 @@ def _judge(problem: Problem, outcome: Outcome) -> tuple[Status, float | None, fl
     if outcome.edges is None:
         return ("infeasible", None, None) if outcome.proved else ("unknown", None, bound)
     cost = checked_cost(problem, outcome.edges)
-    if outcome.proved or (bound is not None and bound >= cost - _BOUND_MEETS_COST * abs(cost)):
+    tolerance = _BOUND_MEETS_COST * abs(cost)
+    if problem._costs.whole:
+        tolerance = min(tolerance, 0.5)
+    if outcome.proved or (bound is not None and bound >= cost - tolerance):
         return "optimal", cost, cost
     return "feasible", cost, bound
 

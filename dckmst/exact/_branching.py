@@ -1,15 +1,15 @@
-"""Splitting a node in two: first on a root, then on the column that promises to raise both bounds most."""
+"""Splitting a node in two: on a root, then on regions, then on vertices, and last on links."""
 
 import numpy as np
 
 from .._control import Control
 from ._incumbent import Incumbent
 from ._node import Branching, Node
-from ._relaxation import P
+from ._regions import outskirts
 from ._solution import fractional
 
-_MOST_TRIALS = P("TRIALS", 8)
-_ITERATIONS_PER_TRIAL = P("PER", 4000)
+_MOST_TRIALS = 8
+_ITERATIONS_PER_TRIAL = 4000
 """A node may try out one column for each so many simplex iterations that the search has taken."""
 _TRIAL_ITERATIONS = 40
 
@@ -35,8 +35,13 @@ class Brancher:
         lower, upper = node.bounds()
         if node.root is None:
             return self._on_root(node, values, lower, upper)
+        if (region := outskirts(lp, values, upper)) is not None:
+            return _on_region(node, region, lower, upper)
         free = upper & ~lower
         positions = np.flatnonzero(fractional(values) & free[lp.columns])
+        vertices = positions[positions < lp.graph.n]
+        if (np.abs(values[vertices] - 0.5) < 0.4).any():
+            positions = vertices
         if len(positions):
             position = self._best(node, positions, values[positions])
             children = [node.child(lp.columns[position], value) for value in (1, 0)]
@@ -92,6 +97,15 @@ class Brancher:
         prior = np.where(is_vertex, 2.0, size / size[~is_vertex].mean() if size.any() else 1.0)
         known = counts.min(axis=0) > 0
         return (rates * np.array([x, 1 - x]) + 1e-6).prod(axis=0) * np.where(known, 1, prior), known
+
+
+def _on_region(node: Node, region: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> list[Node]:
+    """The rows that make a tree reach the region hold for one child only, so it gets its own relaxation."""
+    avoiding, reaching = node.child(region, 0), node.child(region[:0], 0)
+    reaching.narrow(lower, upper)
+    reaching.relaxation.regions += (region,)
+    avoiding.depth = reaching.depth = 0
+    return [avoiding, reaching]
 
 
 def _branching(node: Node, position: int, value: int, x: float) -> Branching:

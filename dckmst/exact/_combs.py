@@ -31,10 +31,9 @@ class _Merged(NamedTuple):
     slack: np.ndarray
 
 
-def comb_cuts(
-    graph: Graph, values: np.ndarray, k: int, levels: int, loose: float, rng: np.random.Generator
-) -> np.ndarray:
-    """Blossoms of the solution, then of coarser and coarser graphs whose groups have slack under `loose`."""
+def comb_cuts(graph: Graph, values: np.ndarray, k: int, levels: int, rng: np.random.Generator) -> np.ndarray:
+    """Blossoms of the solution, then of coarser and coarser graphs, by groups with little or no slack."""
+    loose = float(rng.choice([1e-6, 0.15]))
     n = graph.n
     y = np.append(values[:n], 1.0)
     cycle = build_graph(n + 1, 0.5, graph.tail, np.where(graph.sources, n, graph.head))
@@ -140,7 +139,7 @@ def _best_teeth(
     for v in handle:
         for j in range(graph.start[v], graph.start[v + 1]):
             if not member[graph.other[j]]:
-                e = np.int64(graph.link[j])
+                e = graph.link[j] + 0  # As 64 bits, like `switch`.
                 total += min(x[e], as_tooth[e])
                 if as_tooth[e] < x[e]:
                     teeth.append(e)

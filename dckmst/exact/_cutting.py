@@ -74,8 +74,8 @@ class Cutter:
                 lp.hold(entering)
 
     def _tails_off(self, node: Node, objectives: list[float]) -> bool:
-        """Whether the last few rounds closed too small a share of the gap. A new root gets the most."""
-        rounds, share = (2, 0.15) if node.depth else (4, 0.1) if node.root is None else (8, 0.02)
+        """Whether the last few rounds closed too small a share of the gap."""
+        rounds, share = (2, 0.15) if node.depth else (4 if node.root is None else 3, 0.1)
         if len(objectives) <= rounds:
             return False
         gap = min(self.incumbent.cutoff - objectives[-1], 0.1 * abs(objectives[-1]))

@@ -1,11 +1,11 @@
 """The method `branch-and-cut`."""
 
+import math
 from collections.abc import Callable
 
 from .._control import Control
 from .._problem import Outcome, Problem
 from ..search._searcher import Searcher
-from ._relaxation import P
 from ._tree import Proof
 
 _SETUP_SECONDS_PER_LINK = 6e-7
@@ -20,10 +20,11 @@ def prove(
     problem: Problem, control: Control, searcher: Searcher, meanwhile: Callable[[], None] | None = None
 ) -> Outcome:
     """A short local search, then the proof; or the local search alone, if time is too short to begin one."""
-    searcher.search(control.share(control.remaining() / 3), int(problem.k * P("KICKS", 0.2)))
+    searcher.search(control.share(control.remaining() / 3), problem.k // 5)
     if searcher.bound < searcher.cost:
         if control.remaining() > _SETUP_SECONDS_PER_LINK * problem._costs.edge_count:
             return Proof(problem, control, searcher, meanwhile).run()
         searcher.search(control)
-    stats = {"nodes": 0, "cuts": 0, "root_bound": searcher.bound, "root_seconds": control.elapsed()}
+    root_bound = searcher.bound if math.isfinite(searcher.bound) else None
+    stats = {"nodes": 0, "cuts": 0, "root_bound": root_bound, "root_seconds": control.elapsed()}
     return Outcome(searcher.edges, searcher.bound, stats=stats)

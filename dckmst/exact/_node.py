@@ -34,7 +34,7 @@ class Node:
     rows: list[Row] = field(default_factory=list)
     """The cuts on which its parent's bound rests."""
     depth: int = 0
-    """Branchings since the root was chosen."""
+    """Branchings since the last one on a root or a region."""
     origin: Branching | None = None
 
     def bounds(self) -> tuple[np.ndarray, np.ndarray]:
@@ -49,11 +49,11 @@ class Node:
                 lower[graph.n :] |= graph.sources & (graph.head == self.root)
         return lower, upper
 
-    def child(self, column: int | np.integer, value: int) -> "Node":
+    def child(self, columns: int | np.integer | np.ndarray, value: int) -> "Node":
         self.relaxation.users += 1
         if value:
-            return replace(self, ones=np.append(self.ones, np.int32(column)), origin=None)
-        return replace(self, zeros=np.append(self.zeros, np.int32(column)), origin=None)
+            return replace(self, ones=np.append(self.ones, np.int32(columns)), origin=None)
+        return replace(self, zeros=np.append(self.zeros, np.int32(columns)), origin=None)
 
     def narrow(self, lower: np.ndarray, upper: np.ndarray) -> None:
         """Move to a relaxation of its own that has these bounds built in."""

@@ -12,22 +12,20 @@ from .._control import Control
 from ._graph import Graph, cheapest_at_each_vertex
 from ._rows import Row, base_rows, coefficients, pack, subtract_rows
 
-import os
-P = lambda name, default: type(default)(os.environ.get(name, default))
 _STATUS = highspy.HighsModelStatus
 _OPTIONS = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
     "simplex_scale_strategy": 0,
-    "simplex_dual_edge_weight_strategy": P("EW", 1),
-    "dual_simplex_cost_perturbation_multiplier": P("PERT", 1.0),
+    "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge would start anew after each change.
 }
 _ITERATIONS_BETWEEN_CHECKS = 2000
 _LARGEST_COST = 1e13
-_SOURCES = P("SOURCES", 10)
-_IDLE_SOLVES = P("IDLE", 5)
-_POOL_ROWS = P("POOL", 3000)
+_SOURCES = 10
+"""How many sources are priced in at a time."""
+_IDLE_SOLVES = 5
+_POOL_ROWS = 3000
 
 
 class Solved(Enum):
@@ -65,6 +63,8 @@ class Relaxation:
         self.lower, self.upper = lower, np.ones(len(cost), dtype=bool)
         self.names = np.arange(len(cost), dtype=np.int32)
         """Each column's number in the first relaxation."""
+        self.regions: tuple[np.ndarray, ...] = ()
+        """Sets of vertices that branching has obliged the tree to reach."""
         self.effort = Effort()
         self.users = 1
         """The open nodes that share this relaxation."""
@@ -110,7 +110,7 @@ class Relaxation:
         self._useful = np.concatenate([self._useful, np.zeros(len(rows), dtype=bool)])
 
     def attractive(self, reduced: np.ndarray, upper: np.ndarray, below: float) -> np.ndarray:
-        """Columns not held whose reduced cost is under `below`: the best few at each vertex, and few sources."""
+        """Columns not held, of reduced cost under `below`: the best few at each vertex, and few sources."""
         n = self.graph.n
         price = np.where(upper, reduced, np.inf)
         price[self.columns] = np.inf
@@ -120,7 +120,7 @@ class Relaxation:
         best = sources[np.argsort(price[sources])[:_SOURCES]]
         best = best[price[best] < below]
         price[sources] = np.inf
-        links = np.flatnonzero(cheapest_at_each_vertex(self.graph, price[n:], P("PRICE", 3), below))
+        links = np.flatnonzero(cheapest_at_each_vertex(self.graph, price[n:], 3, below))
         return np.concatenate([best, n + links])
 
     def hold(self, entering: np.ndarray) -> None:
@@ -157,7 +157,7 @@ class Relaxation:
         self._set = self._set[0][~leaving], self._set[1][~leaving]
 
     def solve(self, lower: np.ndarray, upper: np.ndarray, cutoff: float, control: Control) -> Solved:
-        """Run the dual simplex within the given column bounds until it ends, passes `cutoff`, or time is up."""
+        """Run the dual simplex within these column bounds until it ends, passes `cutoff`, or time is up."""
         if (lower & ~upper).any():
             return Solved.INFEASIBLE
         self._set_bounds(lower, upper)
@@ -289,4 +289,3 @@ class Relaxation:
         new.held = new.graph.only(new.columns[first:] - first)
         new.cost, new.names, new.lower, new.upper = new.cost[kept], new.names[kept], lower[kept], upper[kept]
         return new
-_OPTIONS.update(eval(os.environ.get("OPT", "{}")))

@@ -6,7 +6,7 @@ Each function takes the solution's support: a graph, and `values` for its column
 import numpy as np
 
 from .._compiled import kernel
-from ._flow import fill, network
+from ._flow import Network, fill, network
 from ._graph import Graph
 from ._rows import DEGREES, PIECES_INSIDE, VERTICES, add_term, begin_row
 
@@ -55,11 +55,14 @@ def _capacities(graph: Graph, values: np.ndarray, creep: float) -> tuple[np.ndar
 
 
 @kernel
-def subtour_cuts(graph: Graph, values: np.ndarray, order: np.ndarray, creep: float, nested: int) -> np.ndarray:
+def subtour_cuts(
+    graph: Graph, values: np.ndarray, order: np.ndarray, creep: float, layers: int
+) -> np.ndarray:
     """The tree has a piece in S if it holds a vertex v of S: so the sources can send y(v) to v.
 
     Vertices come in `order` of falling y. Each then becomes a source itself, since the sets around it are
     done with, and the flow so far is kept. `creep` is added to every link, which favours cuts of few links.
+    With more `layers`, a cut's links are opened, so as to find the next cut around it.
     """
     out = [0][:0]
     net = network(graph, *_capacities(graph, values, creep))
@@ -67,30 +70,36 @@ def subtour_cuts(graph: Graph, values: np.ndarray, order: np.ndarray, creep: flo
         need = values[v] - VIOLATED
         if creep:
             need = fill(net, v, need, 2 * creep)[0]
-        for _ in range(nested):
+        for layer in range(layers):
             need, size = fill(net, v, need, 0.0)
             if size == 0:
                 break
             _subtour_row(out, net.side[:size], v)
-            if _ + 1 < nested:
-                for u in net.side[:size]:
-                    for j in range(graph.start[u], graph.start[u + 1]):
-                        e = graph.link[j]
-                        if graph.head[e] == u:
-                            net.room[2 * e] += 1
-                        elif graph.share < 1:
-                            net.room[2 * e + 1] += 1
+            if layer + 1 < layers:
+                _open_links_into(net, net.side[:size])
         net.supply[v] = np.inf
     return np.array(out, np.int32)
 
 
 @kernel
-def size_cut(graph: Graph, values: np.ndarray, outside: np.ndarray) -> np.ndarray:
-    """The tree has a piece in any set that holds `outside`, given that fewer than k vertices are left."""
+def _open_links_into(net: Network, vertices: np.ndarray) -> None:
+    graph = net.graph
+    for v in vertices:
+        for e in graph.link[graph.start[v] : graph.start[v + 1]]:
+            if graph.head[e] == v or graph.share < 1:
+                net.room[2 * e + (graph.head[e] != v)] += 1
+
+
+@kernel
+def reach_cut(graph: Graph, values: np.ndarray, region: np.ndarray) -> np.ndarray:
+    """A tree that must reach a region has a piece in each set around it.
+
+    It must reach any region that leaves out fewer than k vertices.
+    """
     out = [0][:0]
     net = network(graph, *_capacities(graph, values, 0.0))
     need, member = 1 - 100 * VIOLATED, np.zeros(graph.n, np.bool_)
-    for v in outside:
+    for v in region:
         if not member[v]:
             need, size = fill(net, v, need, 0.0)
             if size == 0:
@@ -99,3 +108,14 @@ def size_cut(graph: Graph, values: np.ndarray, outside: np.ndarray) -> np.ndarra
                 member[w] = True
     add_term(out, begin_row(out, 1), PIECES_INSIDE, 1, np.flatnonzero(member))
     return np.array(out, np.int32)
+
+
+@kernel
+def sinks_within(graph: Graph, values: np.ndarray, sinks: np.ndarray, flow: float) -> int:
+    """How many of the first sinks together can be sent less than `flow`."""
+    net = network(graph, *_capacities(graph, values, 0.0))
+    for count in range(len(sinks)):
+        flow, size = fill(net, sinks[count], flow, 0.0)
+        if size == 0:
+            return count
+    return len(sinks)

@@ -7,11 +7,13 @@ import numpy as np
 from .._problem import Problem
 from ._combs import comb_cuts
 from ._graph import Graph
-from ._relaxation import P, Relaxation
+from ._relaxation import Relaxation
 from ._rows import Row, choose_sparse_forms, pack, shortfalls, unpack
-from ._separation import VIOLATED, local_cuts, size_cut, subtour_cuts
+from ._separation import VIOLATED, local_cuts, reach_cut, subtour_cuts
 
 INTEGRAL = 1e-6
+_COMB_LEVELS = 12
+_ROWS_FROM_POOL = 50
 
 
 def fractional(values: np.ndarray) -> np.ndarray:
@@ -48,24 +50,28 @@ class Separator:
         support = Support.of(lp.held, values)
         order = np.lexsort((-self._density, np.arange(n) != root, -values[:n].round(6)))
         used = order[: (values[:n] > VIOLATED).sum()]
-        subtours = subtour_cuts(lp.held, values, used, P("CREEP", 1e-5), P("NEST", 2))
-        if not len(subtours):
-            subtours = subtour_cuts(*support, used, 0.0, 1)
-        elif P("C2", 0.03):
-            subtours = np.append(subtours, subtour_cuts(lp.held, values, used, P("C2", 0.03), P("NEST2", 1)))
-        found = [local_cuts(*support, self._problem.degree), subtours]
-        if k < n:
-            found.append(size_cut(*support, order[k - 1 :][lp.upper[order[k - 1 :]]]))
+        found = [local_cuts(*support, self._problem.degree), _subtours(lp.held, values, support, used)]
+        regions = [*lp.regions, order[lp.upper[order]][k - 1 :]] if k < n else []
+        found += [reach_cut(*support, region) for region in regions]
         rows = _sparse_rows(np.concatenate(found), lp.held)
-        if lp.held.paths :
-            levels = P("LEVELS", 12) if len(rows) < 30 and lp.effort.iterations > P("HARD", 100) * n else 0
-            combs = comb_cuts(*support, k, levels, self._rng.choice([1e-6, P("LOOSE", 0.15)]), self._rng)
-            rows += _most_violated(_sparse_rows(combs, lp.held), support, P("COMBS", 15) * (1 + (levels > 0)))
+        if lp.held.paths:
+            # Combs pay only in a search that has proved hard, and once the plain cuts have run low.
+            deep = len(rows) < 30 and lp.effort.iterations > 20 * n
+            combs = comb_cuts(*support, k, _COMB_LEVELS if deep else 0, self._rng)
+            rows += _most_violated(_sparse_rows(combs, lp.held), support, 30 if deep else 15)
         if rows and lp.pool:
-            for row in _most_violated(list(lp.pool), support, P("FROMPOOL", 50)):
+            for row in _most_violated(list(lp.pool), support, _ROWS_FROM_POOL):
                 rows.append(row)
                 del lp.pool[row]
         return list(dict.fromkeys(rows))
+
+
+def _subtours(held: Graph, values: np.ndarray, support: Support, order: np.ndarray) -> np.ndarray:
+    """Two layers of cuts around each vertex, and the deepest cuts besides; failing those, the exact ones."""
+    layers = subtour_cuts(held, values, order, 1e-5, 2)
+    if not len(layers):
+        return subtour_cuts(*support, order, 0.0, 1)
+    return np.append(layers, subtour_cuts(held, values, order, 0.03, 1))
 
 
 def _sparse_rows(code: np.ndarray, graph: Graph) -> list[Row]:
@@ -76,5 +82,5 @@ def _sparse_rows(code: np.ndarray, graph: Graph) -> list[Row]:
 def _most_violated(rows: list[Row], support: Support, count: int) -> list[Row]:
     """Favours short rows, which keep the relaxation quick."""
     short = shortfalls(pack(rows), *support)
-    merit = short / np.array([len(row) for row in rows]) ** P("SHORT", 0.5)
+    merit = short / np.sqrt([len(row) for row in rows])
     return [rows[at] for at in np.argsort(-merit * (short > 0.01))[: min((short > 0.01).sum(), count)]]

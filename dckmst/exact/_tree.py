@@ -15,19 +15,22 @@ from ._branching import Brancher
 from ._cutting import Cutter
 from ._incumbent import Incumbent
 from ._node import Node
-from ._relaxation import P
 from ._solution import INTEGRAL, Separator, Support
 from ._start import first_node
 
-_GUIDED_KICKS = P("GK", 30)
-_ITERATIONS_BETWEEN_GUIDES = P("GI", 2000)
+_GUIDED_KICKS = 30
+_ITERATIONS_BETWEEN_GUIDES = 1000
 
 
 class Proof:
     """`meanwhile` is called at each new bound, and may advance the searcher."""
 
     def __init__(
-        self, problem: Problem, control: Control, searcher: Searcher, meanwhile: Callable[[], None] | None = None
+        self,
+        problem: Problem,
+        control: Control,
+        searcher: Searcher,
+        meanwhile: Callable[[], None] | None = None,
     ) -> None:
         self._control, self._searcher, self._meanwhile = control, searcher, meanwhile
         edges = problem._costs.edges()
@@ -42,6 +45,7 @@ class Proof:
         self._serial = itertools.count()
         self._push(first)
         self._stats: dict[str, Any] = {"nodes": 0}
+        self._note_root(searcher.bound)
         self._guided_at = 0
 
     def run(self) -> Outcome:
@@ -77,10 +81,8 @@ class Proof:
         values = self._cutter.tighten(node)
         if node.origin is not None:
             self._brancher.learn(node.origin, node.bound)
-        if self._stats["nodes"] == 1 and node.bound > -math.inf:
-            root_bound = min(node.bound, self._incumbent.cost)
-            self._stats["root_bound"] = root_bound if root_bound < math.inf else None
-            self._stats["root_seconds"] = self._control.elapsed()
+        if self._stats["nodes"] == 1:
+            self._note_root(self._bound(node.bound))
         if values is not None:
             self._seek_trees(node, values, urgent=node.depth == 0)
         if node.bound >= self._incumbent.cutoff:
@@ -89,6 +91,10 @@ class Proof:
             return None
         node.rows = node.relaxation.tight_rows()
         return self._brancher.split(node, values)
+
+    def _note_root(self, bound: float) -> None:
+        root_bound = min(bound, self._incumbent.cost) if math.isfinite(bound) else None
+        self._stats.update(root_bound=root_bound, root_seconds=self._control.elapsed())
 
     def _on_bound(self, node: Node, values: np.ndarray) -> None:
         self._control.report(bound=self._bound(node.bound))
@@ -104,6 +110,7 @@ class Proof:
         due = waited > (0 if urgent else _ITERATIONS_BETWEEN_GUIDES + self._guided_at // 20)
         if due and not is_tree and not self._control.expired():
             self._guided_at = self._effort.iterations
-            self._searcher.guide(u, v, x.clip(max=1), self._control, _GUIDED_KICKS + self._guided_at // 200)
+            kicks = _GUIDED_KICKS + min(self._guided_at // 50, 100 + self._guided_at // 200)
+            self._searcher.guide(u, v, x.clip(max=1), self._control, kicks)
         if self._searcher.cost < self._incumbent.cost:
             self._incumbent.offer(self._searcher.edges)

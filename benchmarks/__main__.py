@@ -1,0 +1,31 @@
+"""Run benchmarks, and put each one's tables in its place in docs/benchmarks.md."""
+
+import argparse
+import importlib
+import re
+
+from ._common import ROOT, SHARED
+
+PAGE = ROOT / "docs" / "benchmarks.md"
+
+
+def main() -> None:
+    names = re.findall(r"<!-- (\w+) -->", PAGE.read_text(encoding="utf-8"))
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"{', '.join(names)} (default: all)")
+    chosen = parser.parse_args().names or names
+    if unknown := [name for name in chosen if name not in names]:
+        parser.error(f"there is no benchmark {unknown[0]!r} (choose from {', '.join(names)})")
+    if not SHARED.is_dir():
+        print("The test data in ../shared/data is absent, so the cases that read it are skipped.")
+    for name in chosen:
+        text = importlib.import_module(f"benchmarks.{name}").run().strip()
+        print(text, flush=True)
+        if text:
+            before, rest = PAGE.read_text(encoding="utf-8").split(f"<!-- {name} -->")
+            after = rest[rest.index(f"<!-- /{name} -->") :]
+            PAGE.write_text(f"{before}<!-- {name} -->\n\n{text}\n\n{after}", encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()

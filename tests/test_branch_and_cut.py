@@ -1,0 +1,156 @@
+"""branch-and-cut and auto against brute force, the article's models and published optima."""
+
+import itertools
+import math
+import os
+import signal
+
+import networkx as nx
+import numpy as np
+import pytest
+from truth import KINDS, brute_force, kmst_graph, needs_shared, published, small_matrix
+
+import dckmst
+from dckmst import Control
+from dckmst._check import checked_cost
+from dckmst._control import stop_on_interrupt
+from dckmst._problem import pose
+from dckmst.exact._method import branch_and_cut
+from dckmst.exact._tree import Proof
+
+
+class NoSearcher:
+    """Finds nothing, so that every tree and bound is the proof's own work."""
+
+    edges, cost, bound = None, math.inf, -math.inf
+
+    def guide(self, *_):
+        pass
+
+
+def unaided(problem, control=None):
+    """The optimum by the proof alone; None if it proves that there is no tree."""
+    outcome = Proof(problem, control or Control(), NoSearcher()).run()
+    assert outcome.proved
+    return None if outcome.edges is None else checked_cost(problem, outcome.edges)
+
+
+def matrix(costs):
+    return dckmst.load(costs, kind="matrix")
+
+
+def near(optimum):
+    return None if optimum is None else pytest.approx(optimum, rel=1e-8, abs=0)
+
+
+@pytest.mark.parametrize("method", ["branch-and-cut", "auto"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_k_and_d_against_brute_force(kind, method):
+    rng = np.random.default_rng(KINDS.index(kind))
+    for n in (1, 2, 3, 5, 7):
+        costs = small_matrix(kind, n, rng)
+        for k, d in itertools.product(range(1, n + 1), (1, 2, 3, None)):
+            result = dckmst.solve(matrix(costs), k, d, method=method)
+            optimum = brute_force(costs, k, d)
+            assert result.status == ("infeasible" if optimum is None else "optimal")
+            assert result.cost == near(optimum)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_own_bounds_and_required_vertices_against_brute_force(kind):
+    rng = np.random.default_rng(100 + KINDS.index(kind))
+    for _ in range(25):
+        costs, k = small_matrix(kind, 7, rng), int(rng.integers(2, 8))
+        d = dict(enumerate(rng.integers(1, rng.choice([3, 5]), 7).tolist()))
+        required = rng.choice(7, rng.integers(0, 4), replace=False).tolist()
+        optimum = brute_force(costs, k, d, required)
+        assert dckmst.solve(matrix(costs), k, d, required).cost == near(optimum)
+        if np.isfinite(costs[~np.eye(7, dtype=bool)]).any():
+            assert unaided(pose(matrix(costs), k, d, required)) == near(optimum)
+
+
+@pytest.mark.parametrize("kind", ["real", "ties", "negative", "points", "sparse"])
+def test_larger_graphs_against_the_models(kind):
+    rng = np.random.default_rng(200 + KINDS.index(kind))
+    for model, d in zip(["mtz", "flow", "sec", "mtz-handshake"], [2, 3, 2, 3], strict=True):
+        instance, k = matrix(small_matrix(kind, 13, rng)), int(rng.integers(4, 14))
+        expected = dckmst.solve(instance, k, d, method=model).cost
+        assert dckmst.solve(instance, k, d, method="branch-and-cut").cost == near(expected)
+        assert unaided(pose(instance, k, d)) == near(expected)
+
+
+def test_whole_costs_are_exact_beside_dear_links():
+    """Two clusters that only a link of about 1e12 joins: the tree must still be right to the unit."""
+    rng = np.random.default_rng(0)
+    for _ in range(10):
+        costs = small_matrix("ties", 7, rng)
+        costs[:3, 3:] += 1e12
+        costs[3:, :3] += 1e12
+        result = dckmst.solve(matrix(costs), 6, 2, method="branch-and-cut")
+        assert (result.status, result.cost) == ("optimal", brute_force(costs, 6, 2))
+
+
+def test_links_outside_the_first_relaxation_are_priced_in_when_it_is_infeasible():
+    """Each vertex's cheapest edges stay inside its own far-off cluster."""
+    rng = np.random.default_rng(1)
+    points = np.concatenate([rng.random((12, 2)) + 100 * shift for shift in range(3)])
+    instance = matrix(np.linalg.norm(points[:, None] - points, axis=2))
+    tree = nx.minimum_spanning_tree(nx.from_numpy_array(np.nan_to_num(instance.matrix(), posinf=0)))
+    assert unaided(pose(instance)) == near(tree.size("weight"))
+
+
+@pytest.mark.parametrize(
+    ("graph", "k"),
+    [(nx.star_graph(5), 4), (nx.complete_bipartite_graph(4, 6), 10), (nx.balanced_tree(2, 3), 8)],
+)
+def test_no_path_is_proved(graph, k):
+    assert dckmst.solve(graph, k, 2, method="branch-and-cut").status == "infeasible"
+    assert dckmst.solve(graph, k - 1, 2, method="branch-and-cut").status == "optimal"
+
+
+@needs_shared
+@pytest.mark.parametrize(("name", "k", "d", "_", "optimum"), published("grid"))
+def test_the_grid(name, k, d, _, optimum):
+    result = dckmst.solve(name, k, d, method="branch-and-cut")
+    assert (result.status, result.cost) == ("optimal", pytest.approx(optimum, rel=1e-6))
+    assert result.stats["root_bound"] <= result.cost
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("name", "k", "d", "_", "optimum"), [row for row in published("grid") if row[0] in ("gr96", "ch150")]
+)
+def test_the_proof_alone_finds_the_optimum_and_never_reports_a_bound_above_it(name, k, d, _, optimum):
+    bounds = []
+    control = Control(listener=lambda seconds, cost, bound: bounds.append(bound or 0))
+    assert unaided(pose(dckmst.load(name), k, d), control) == optimum
+    assert 0 < max(bounds) <= optimum
+
+
+@needs_shared
+@pytest.mark.parametrize(("name", "k", "d", "_", "optimum"), published("k-mst")[:17])
+def test_published_k_mst_optima(name, k, d, _, optimum):
+    result = dckmst.solve(kmst_graph(name), k, d, method="branch-and-cut")
+    assert (result.status, result.cost) == ("optimal", optimum)
+
+
+@pytest.mark.parametrize("reports", [1, 4, 8, 16])
+def test_ctrl_c_at_any_moment_leaves_a_tree_and_a_valid_bound(reports):
+    problem, count = pose(dckmst.load("uniform-400-0"), 200, 2), itertools.count(1)
+    control = Control(listener=lambda *_: next(count) == reports and os.kill(os.getpid(), signal.SIGINT))
+    with stop_on_interrupt(control):
+        outcome = branch_and_cut(problem, control)
+    assert control.interrupted and not outcome.proved
+    assert outcome.bound <= 0.46031717 <= checked_cost(problem, outcome.edges) + 1e-9
+
+
+def test_one_seed_gives_one_search():
+    first, second = (dckmst.solve("euclid-150-3", 40, 2, method="branch-and-cut", seed=5) for _ in range(2))
+    assert (first.edges, first.stats["cuts"]) == (second.edges, second.stats["cuts"])
+
+
+def test_too_large_a_graph_is_refused_but_auto_takes_it():
+    with pytest.raises(dckmst.InputError, match="use auto or local-search"):
+        dckmst.solve("euclid-6000-0", 10, 3, method="branch-and-cut")
+    result = dckmst.solve("euclid-6000-0", 3000, 3, time_limit=0.5)
+    assert result.bound <= result.cost
