@@ -81,7 +81,7 @@ def _key(mark: str) -> str:
 def _groups(columns: Sequence[Column]) -> str:
     if not any(column.group for column in columns):
         return ""
-    cells = []
+    cells: list[str] = []
     for group, members in groupby(columns, lambda column: column.group):
         classes = ["group"] * bool(group) + ["first"] * bool(cells)
         cells.append(_tag("th", escape(group), classes, f' colspan="{len(list(members))}"'))

@@ -53,7 +53,7 @@ def violated_cut(instance: Any, k: int, d: int | None, *, round: int = 1) -> Fig
             draw_fractional(instance, this.edges, this.x, ax)
             ax.scatter(*at[cut.vertices].T, s=150, facecolors="none", edgecolors=VERMILION, linewidths=1.5)
             halo = [withStroke(linewidth=2, foreground="white")]
-            ax.annotate("$v$", at[cut.witness], (-17, -12), textcoords="offset points", path_effects=halo)
+            ax.annotate("$v$", at[cut.witness], (7, -12), textcoords="offset points", path_effects=halo)
             inside = this.x[np.isin(this.edges, cut.vertices).all(axis=1)].sum()
             allowed = this.y[cut.vertices].sum() - this.y[cut.witness]
             ax.set_title(f"Round {index + 1}: $x(S)$ = {inside:.2f}, $y(S) - y_v$ = {allowed:.2f}")

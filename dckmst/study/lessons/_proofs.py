@@ -79,7 +79,17 @@ def proof_table(study: Study) -> Table:
         Column("model", "fastest_model", "first model to a proof", left=True),
     ]
     caption = "The root bound of branch-and-cut and its time to a proof, beside those of the models."
-    notes = ["An LP is the better of a model's two forms. With 0 nodes, the local search's bound was all."]
+    ours, theirs = study.profile.optima.time_limit, study.profile.models
+    longer = (
+        f" ({theirs.uniform_time_limit:g} s if compact, on uniform costs)"
+        if theirs.uniform_time_limit
+        else ""
+    )
+    notes = [
+        "An LP is the better of a model's two forms. With 0 nodes, the root bound is the local search's own.",
+        f"Time limits: {ours:g} s for branch-and-cut, and {theirs.time_limit:g} s for a model{longer}, "
+        "which includes building it.",
+    ]
     legend = {"timeout": "stopped without a proof", "none": "not run, or not reached in the time"}
     return Table(caption, _cases(_runs(study)), columns, notes, legend).saved(study, _OURS)
 

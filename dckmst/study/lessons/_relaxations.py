@@ -24,6 +24,8 @@ from .._gaps import excess
 from ._shared import case, optimum, versus
 
 _LP_TOLERANCE = 1e-6
+_LABEL_SIZE = np.array([0.09, 0.045])
+"""As shares of a panel's width and height."""
 
 
 def relaxation(instance: Any, k: int, d: int) -> Figure:
@@ -51,15 +53,19 @@ def fractional_legend(figure: matplotlib.figure.Figure) -> None:
 
 
 def draw_fractional(instance: Instance, edges: np.ndarray, weights: np.ndarray, ax: Axes) -> None:
-    """Each edge that the LP takes only in part is thinner, and labelled with its share."""
+    """Each edge that the LP takes only in part is thinner, and labelled with its share if there is room."""
     whole = weights > 1 - _LP_TOLERANCE
     draw(instance, edges, ax, names=False)
     lines = ax.collections[0]
     lines.set(color=[BLUE if each else ORANGE for each in whole], linewidth=0.6 + 1.4 * weights)
     middles = positions(instance)[edges].mean(axis=1)
     box = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.8}
-    for (x, y), weight in zip(middles[~whole], weights[~whole], strict=True):
-        ax.text(x, y, f"{weight:.2f}", size=7, ha="center", va="center", bbox=box)
+    room = _LABEL_SIZE * [np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim())]
+    taken: list[np.ndarray] = []
+    for middle, weight in zip(middles[~whole], weights[~whole], strict=True):
+        if all((abs(middle - other) > room).any() for other in taken):
+            taken.append(middle)
+            ax.text(middle[0], middle[1], f"{weight:.2f}", size=7, ha="center", va="center", bbox=box)
 
 
 def lifted_row(n: int) -> Figure:
