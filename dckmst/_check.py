@@ -44,9 +44,9 @@ def checked_cost(problem: Problem, edges: np.ndarray) -> float:
     if len(vertices) < problem.k:
         raise InvalidTreeError(f"The tree has {len(vertices)} vertices, fewer than k = {problem.k}.")
     degree = np.bincount(edges.ravel(), minlength=problem.n)
-    for v in np.flatnonzero(degree > problem.degree):
+    for v in np.flatnonzero(degree > problem.degree).tolist():
         raise InvalidTreeError(f"{labels[v]!r} has degree {degree[v]}, above its bound {problem.degree[v]}.")
-    for v in np.setdiff1d(np.flatnonzero(problem.required), vertices):
+    for v in np.setdiff1d(np.flatnonzero(problem.required), vertices).tolist():
         raise InvalidTreeError(f"The required vertex {labels[v]!r} is not in the tree.")
     return math.fsum(costs)
 

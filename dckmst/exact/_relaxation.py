@@ -3,6 +3,7 @@
 import copy
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import Any
 
 import highspy
 import numpy as np
@@ -13,7 +14,7 @@ from ._graph import Graph, cheapest_at_each_vertex
 from ._rows import Row, base_rows, coefficients, pack, subtract_rows
 
 _STATUS = highspy.HighsModelStatus
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
@@ -43,7 +44,7 @@ class Effort:
     cuts: int = 0
 
 
-def _new_highs() -> highspy.Highs:
+def _new_highs() -> Any:  # highspy's own annotations lack some of its methods.
     highs = highspy.Highs()
     for name, value in _OPTIONS.items():
         highs.setOptionValue(name, value)
