@@ -20,19 +20,20 @@ MODELS = ["mtz", "sec", "flow", "mtz-handshake", "sec-handshake", "flow-handshak
 
 
 def race(name: str, k: int, d: int, optimum: float) -> dict:
-    """Only the best model counts, so each is stopped at the time of the best before it."""
+    """Only the fastest peer counts, so each model is stopped at the best time before it."""
     ours = prove(name, k, d, optimum)
     assert ours["proved"] and ours["agrees"]
     command = [sys.executable, "-m", "benchmarks.cp_sat", name, str(k), str(d), str(LIMIT)]
     cp_sat = json.loads(subprocess.check_output(command, cwd=ROOT))
     assert not cp_sat["proved"] or math.isclose(cp_sat["cost"], optimum, rel_tol=1e-4)
-    best, best_seconds = "", LIMIT
+    cp_sat_seconds = min(cp_sat["seconds"], LIMIT) if cp_sat["proved"] else LIMIT
+    best, best_seconds = "CP-SAT" if cp_sat["proved"] else "", cp_sat_seconds
     for model in MODELS:
         result = dckmst.solve(instance(name), k, d, method=model, time_limit=best_seconds)
         if result.status == "optimal" and result.seconds < best_seconds:
             assert math.isclose(result.cost, optimum, rel_tol=1e-6)
             best, best_seconds = model, result.seconds
-    cp_sat_seconds = min(cp_sat["seconds"], LIMIT) if cp_sat["proved"] else LIMIT
+    print(name, k, d, ours["seconds"], cp_sat_seconds, best_seconds, best, file=sys.stderr, flush=True)
     return {"case": (name, k, d), "seconds": (ours["seconds"], cp_sat_seconds, best_seconds), "model": best}
 
 
@@ -48,12 +49,12 @@ def run() -> str:
         for each, ratio in zip(races, ratios, strict=True)
     ]
     _draw_profile(seconds)
-    header = ["instance", "k", "d", "branch-and-cut", "CP-SAT", "best model", "which", "times faster"]
+    header = ["instance", "k", "d", "branch-and-cut", "CP-SAT", "fastest peer", "which", "times faster"]
     return (
         f"As a geometric mean over the {len(races)} cases, branch-and-cut reaches a proof "
-        f"**{statistics.geometric_mean(ratios):.0f} times** sooner than the faster of its two peers.\n\n"
+        f"**{statistics.geometric_mean(ratios):.0f} times** sooner than the fastest of its seven peers.\n\n"
         f"{table(header, rows)}\n\n"
-        "![The share of cases proved within a given multiple of the fastest time](images/performance-profile.png)"
+        "![Cases proved within a multiple of the fastest time](images/performance-profile.png)"
     )
 
 
@@ -65,7 +66,7 @@ def _draw_profile(seconds: np.ndarray) -> None:
     """Dolan and Moré's performance profile."""
     ratios = seconds / seconds.min(axis=1, keepdims=True)
     lines = [("branch-and-cut", method_colour("branch-and-cut")), ("CP-SAT", "grey")]
-    lines.append(("best of the six models", method_colour("mtz")))
+    lines.append(("fastest of CP-SAT and the six models", method_colour("mtz")))
     with styled():
         figure = Figure(figsize=(7, 3.8), layout="constrained")
         axes = figure.subplots()

@@ -75,7 +75,10 @@ class Cutter:
 
     def _tails_off(self, node: Node, objectives: list[float]) -> bool:
         """Whether the last few rounds closed too small a share of the gap."""
-        rounds, share = (2, 0.15) if node.depth else (4 if node.root is None else 3, 0.1)
+        if node.root is not None:
+            rounds, share = (2, 0.15) if node.depth else (3, 0.1)
+        else:  # A tree's cuts converge much faster once it has a root; a path's do not.
+            rounds, share = (4, 0.1) if node.relaxation.graph.paths else (2, 0.3)
         if len(objectives) <= rounds:
             return False
         gap = min(self.incumbent.cutoff - objectives[-1], 0.1 * abs(objectives[-1]))
@@ -83,7 +86,7 @@ class Cutter:
 
 
 def _rounds_between_pricing(lp: Relaxation) -> int:
-    return 5 if len(lp.cost) > 10 * len(lp.columns) else 2
+    return 5 if len(lp.cost) > 10 * len(lp.columns) else 2 if lp.graph.paths else 3
 
 
 def _worth_narrowing(lp: Relaxation, upper: np.ndarray) -> bool:

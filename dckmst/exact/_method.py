@@ -20,7 +20,8 @@ def prove(
     problem: Problem, control: Control, searcher: Searcher, meanwhile: Callable[[], None] | None = None
 ) -> Outcome:
     """A short local search, then the proof; or the local search alone, if time is too short to begin one."""
-    searcher.search(control.share(control.remaining() / 3), problem.k // 5)
+    small_tree = problem.n <= 500 and problem.degree.max() > 2  # Its relaxation is the quicker guide.
+    searcher.search(control.share(control.remaining() / 3), 0 if small_tree else problem.k // 5)
     if searcher.bound < searcher.cost:
         if control.remaining() > _SETUP_SECONDS_PER_LINK * problem._costs.edge_count:
             return Proof(problem, control, searcher, meanwhile).run()

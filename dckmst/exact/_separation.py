@@ -119,3 +119,29 @@ def sinks_within(graph: Graph, values: np.ndarray, sinks: np.ndarray, flow: floa
         if size == 0:
             return count
     return len(sinks)
+
+
+@kernel
+def cluster_rows(u: np.ndarray, v: np.ndarray, rank: np.ndarray, largest: int) -> np.ndarray:
+    """Rows that the first rounds would find anyway, from edges (u, v) in order of rising cost.
+
+    They are those of each vertex's first two edges, and of Kruskal's clusters of up to `largest` vertices.
+    """
+    out = [0][:0]
+    cluster, seen = np.arange(len(rank)), np.zeros(len(rank), np.int64)
+    for e in range(len(u)):
+        a, b = u[e], v[e]
+        for witness in (a, b):
+            if min(seen[a], seen[b]) < 2:
+                _subtour_row(out, np.array([a, b]), witness)
+        seen[a] += 1
+        seen[b] += 1
+        if cluster[a] != cluster[b]:
+            members = np.array([w for w in range(len(rank)) if cluster[w] in (cluster[a], cluster[b])])
+            witness = a
+            for w in members:
+                cluster[w] = cluster[a]
+                witness = w if rank[w] > rank[witness] else witness
+            if 2 < len(members) <= largest:
+                _subtour_row(out, members, witness)
+    return np.array(out, np.int32)

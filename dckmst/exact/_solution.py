@@ -53,12 +53,12 @@ class Separator:
         found = [local_cuts(*support, self._problem.degree), _subtours(lp.held, values, support, used)]
         regions = [*lp.regions, order[lp.upper[order]][k - 1 :]] if k < n else []
         found += [reach_cut(*support, region) for region in regions]
-        rows = _sparse_rows(np.concatenate(found), lp.held)
+        rows = sparse_rows(np.concatenate(found), lp.held)
         if lp.held.paths:
             # Combs pay only in a search that has proved hard, and once the plain cuts have run low.
             deep = len(rows) < 30 and lp.effort.iterations > 20 * n
             combs = comb_cuts(*support, k, _COMB_LEVELS if deep else 0, self._rng)
-            rows += _most_violated(_sparse_rows(combs, lp.held), support, 30 if deep else 15)
+            rows += _most_violated(sparse_rows(combs, lp.held), support, 30 if deep else 15)
         if rows and lp.pool:
             for row in _most_violated(list(lp.pool), support, _ROWS_FROM_POOL):
                 rows.append(row)
@@ -68,13 +68,13 @@ class Separator:
 
 def _subtours(held: Graph, values: np.ndarray, support: Support, order: np.ndarray) -> np.ndarray:
     """Two layers of cuts around each vertex, and the deepest cuts besides; failing those, the exact ones."""
-    layers = subtour_cuts(held, values, order, 1e-5, 2)
-    if not len(layers):
-        return subtour_cuts(*support, order, 0.0, 1)
+    exact = subtour_cuts(*support, order, 0.0, 1)
+    if not len(exact) or not len(layers := subtour_cuts(held, values, order, 1e-5, 2)):
+        return exact
     return np.append(layers, subtour_cuts(held, values, order, 0.03, 1))
 
 
-def _sparse_rows(code: np.ndarray, graph: Graph) -> list[Row]:
+def sparse_rows(code: np.ndarray, graph: Graph) -> list[Row]:
     choose_sparse_forms(code, graph)
     return list(dict.fromkeys(unpack(code)))
 

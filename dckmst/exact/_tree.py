@@ -19,6 +19,7 @@ from ._solution import INTEGRAL, Separator, Support
 from ._start import first_node
 
 _GUIDED_KICKS = 30
+_PATH_KICKS_PER_TREE_KICK = 6
 _ITERATIONS_BETWEEN_GUIDES = 1000
 
 
@@ -111,6 +112,7 @@ class Proof:
         if due and not is_tree and not self._control.expired():
             self._guided_at = self._effort.iterations
             kicks = _GUIDED_KICKS + min(self._guided_at // 50, 100 + self._guided_at // 200)
+            kicks //= 1 if node.relaxation.graph.paths else _PATH_KICKS_PER_TREE_KICK
             self._searcher.guide(u, v, x.clip(max=1), self._control, kicks)
         if self._searcher.cost < self._incumbent.cost:
             self._incumbent.offer(self._searcher.edges)
