@@ -15,7 +15,9 @@ from dckmst import Control
 from dckmst._check import checked_cost
 from dckmst._control import stop_on_interrupt
 from dckmst._problem import pose
+from dckmst.exact import _relaxation
 from dckmst.exact._method import branch_and_cut
+from dckmst.exact._start import first_node
 from dckmst.exact._tree import Proof
 
 
@@ -77,6 +79,19 @@ def test_larger_graphs_against_the_models(kind):
         expected = dckmst.solve(instance, k, d, method=model).cost
         assert dckmst.solve(instance, k, d, method="branch-and-cut").cost == near(expected)
         assert unaided(pose(instance, k, d)) == near(expected)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_three_required_vertices_are_joined_by_shortest_paths_to_one_junction(seed):
+    graph = nx.random_geometric_graph(120, 0.2, seed=seed)
+    graph = graph.subgraph(max(nx.connected_components(graph), key=len)).copy()
+    for u, v in graph.edges:
+        graph[u][v]["weight"] = math.dist(graph.nodes[u]["pos"], graph.nodes[v]["pos"])
+    required = list(graph)[:3]
+    distances = [nx.single_source_dijkstra_path_length(graph, v) for v in required]
+    optimum = min(sum(each[junction] for each in distances) for junction in graph)
+    assert dckmst.solve(graph, 3, required=required).cost == near(optimum)
+    assert unaided(pose(dckmst.load(graph), 3, None, required)) == near(optimum)
 
 
 def test_whole_costs_are_exact_beside_dear_links():
@@ -142,6 +157,22 @@ def test_ctrl_c_at_any_moment_leaves_a_tree_and_a_valid_bound(reports):
         outcome = branch_and_cut(problem, control)
     assert control.interrupted and not outcome.proved
     assert outcome.bound <= 0.46031717 <= checked_cost(problem, outcome.edges) + 1e-9
+
+
+def test_a_spanning_tree_within_the_bounds_needs_no_relaxation():
+    result = dckmst.solve("euclid-200-0", d=6)
+    assert result.status == "optimal" and "simplex_iterations" not in result.stats
+
+
+def test_pricing_that_is_cut_short_gives_no_bound(monkeypatch):
+    monkeypatch.setattr(_relaxation, "_PRICING_BETWEEN_CHECKS", 1)
+    problem = pose(dckmst.load("euclid-30-0"), 10, 3)
+    node, _ = first_node(problem, problem.instance.edges(), None)
+    lp, bounds = node.relaxation, node.bounds()
+    lp.scale_costs(1000)
+    lp.solve(*bounds, math.inf, Control())
+    assert lp.bound(*bounds, Control())[0] > -math.inf
+    assert lp.bound(*bounds, Control(0))[0] == -math.inf
 
 
 def test_one_seed_gives_one_search():

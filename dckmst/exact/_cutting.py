@@ -35,7 +35,7 @@ class Cutter:
             if solved is Solved.STOPPED:
                 return None
             if solved is Solved.INFEASIBLE:
-                if _refuted(lp, lower, upper):
+                if _refuted(lp, lower, upper, self.control):
                     node.bound = np.inf
                     return None
                 continue
@@ -48,7 +48,7 @@ class Cutter:
             if rows and len(objectives) % _rounds_between_pricing(lp):
                 lp.replace(rows)
                 continue
-            bound, reduced = lp.bound(lower, upper)
+            bound, reduced = lp.bound(lower, upper, self.control)
             node.bound = max(node.bound, bound)
             if node.bound < incumbent.cutoff and solved is Solved.OPTIMAL:
                 self.on_bound(node, values)
@@ -57,6 +57,8 @@ class Cutter:
             gap = incumbent.cutoff - bound
             _rule_out(node, lower, upper, reduced, gap)
             entering = lp.attractive(reduced, upper, -1e-7 / incumbent.scale)
+            if self.control.expired():
+                return None
             if solved is Solved.CUT_OFF:
                 may_cut_off = len(entering) > 0
                 lp.hold(entering)
@@ -95,11 +97,11 @@ def _worth_narrowing(lp: Relaxation, upper: np.ndarray) -> bool:
     return bool((~lp.needed(upper)).sum() > n // 2 + (0.5 if lp.users > 1 else 0.2) * (len(upper) - n))
 
 
-def _refuted(lp: Relaxation, lower: np.ndarray, upper: np.ndarray) -> bool:
+def _refuted(lp: Relaxation, lower: np.ndarray, upper: np.ndarray, control: Control) -> bool:
     """Whether no link outside an infeasible relaxation can help. If some may, they are taken in."""
     if (lower & ~upper).any() or upper.sum() == upper[lp.columns].sum():
         return True
-    margin, reduced = lp.contradiction(lower, upper)
+    margin, reduced = lp.contradiction(lower, upper, control)
     if margin > 1e-6:
         return True
     cheap_first = (lp.cost - lp.cost.max()) / (np.ptp(lp.cost) or 1.0) - 1

@@ -54,7 +54,7 @@ def cutting_rounds(instance: Instance, k: int, d: int | None) -> list[Round]:
     while len(rounds) < _MOST_ROUNDS and (not rounds or rounds[-1].cuts):
         if lp.solve(lower, upper, np.inf, Control()) is not Solved.OPTIMAL:
             raise InputError(f"The example needs a case that has a tree, and {instance.name} gives none.")
-        values, (bound, reduced) = lp.values(), lp.bound(lower, upper)
+        values, (bound, reduced) = lp.values(), lp.bound(lower, upper, Control())
         support = Support.of(lp.held, values)
         u, v, x = support.edges()
         least_with = np.maximum(least_with, bound + _surcharges(lp, np.where(lower, 0, reduced)))

@@ -20,12 +20,18 @@ def prove(
     problem: Problem, control: Control, searcher: Searcher, meanwhile: Callable[[], None] | None = None
 ) -> Outcome:
     """A short local search, then the proof; or the local search alone, if time is too short to begin one."""
-    small_tree = problem.n <= 500 and problem.degree.max() > 2  # Its relaxation is the quicker guide.
-    searcher.search(control.share(control.remaining() / 3), 0 if small_tree else problem.k // 5)
-    if searcher.bound < searcher.cost:
+    searcher.search(control.share(control.remaining() / 3), _first_kicks(problem))
+    if searcher.bound < searcher.cost and (problem._costs.whole or not searcher.proved):
         if control.remaining() > _SETUP_SECONDS_PER_LINK * problem._costs.edge_count:
             return Proof(problem, control, searcher, meanwhile).run()
         searcher.search(control)
     root_bound = searcher.bound if math.isfinite(searcher.bound) else None
     stats = {"nodes": 0, "cuts": 0, "root_bound": root_bound, "root_seconds": control.elapsed()}
     return Outcome(searcher.edges, searcher.bound, stats=stats)
+
+
+def _first_kicks(problem: Problem) -> int:
+    """For a tree in a small graph, the relaxation is the quicker guide."""
+    if problem.n > 500:
+        return max(problem.k // 5, 50)
+    return problem.k // 5 if problem.degree.max() <= 2 else 0

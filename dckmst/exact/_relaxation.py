@@ -22,6 +22,8 @@ _OPTIONS: dict[str, Any] = {
     "simplex_dual_edge_weight_strategy": 1,  # Devex: steepest edge would start anew after each change.
 }
 _ITERATIONS_BETWEEN_CHECKS = 2000
+_PRICING_BETWEEN_CHECKS = 10**9
+"""Rows times columns."""
 _LARGEST_COST = 1e13
 _SOURCES = 10
 """How many sources are priced in at a time."""
@@ -196,24 +198,31 @@ class Relaxation:
         """The solution, over `columns`."""
         return np.array(self._highs.getSolution().col_value).clip(0, 1)
 
-    def bound(self, lower: np.ndarray, upper: np.ndarray) -> tuple[float, np.ndarray]:
-        """A lower bound within the given column bounds, and the reduced costs that go with it."""
+    def bound(self, lower: np.ndarray, upper: np.ndarray, control: Control) -> tuple[float, np.ndarray]:
+        """A lower bound within these column bounds, and its reduced costs; -inf if time runs out first."""
         duals = np.array(self._highs.getSolution().row_dual) / self._scale
         if len(duals) != len(self.rows) or not np.isfinite(duals).all():
             duals = np.zeros(len(self.rows))
-        return self._lagrangian(duals, self.cost.copy(), lower, upper)
+        return self._lagrangian(duals, self.cost.copy(), lower, upper, control)
 
-    def contradiction(self, lower: np.ndarray, upper: np.ndarray) -> tuple[float, np.ndarray]:
+    def contradiction(
+        self, lower: np.ndarray, upper: np.ndarray, control: Control
+    ) -> tuple[float, np.ndarray]:
         """As `bound`, for zero costs along the dual ray: above 0, no solution exists on the whole graph."""
         _, found, ray = self._highs.getDualRay()
         ray = ray / np.abs(ray).max() if found and ray.any() else np.zeros(len(self.rows))
-        return self._lagrangian(ray, np.zeros(len(self.cost)), lower, upper)
+        return self._lagrangian(ray, np.zeros(len(self.cost)), lower, upper, control)
 
     def _lagrangian(
-        self, duals: np.ndarray, reduced: np.ndarray, lower: np.ndarray, upper: np.ndarray
+        self, duals: np.ndarray, reduced: np.ndarray, lower: np.ndarray, upper: np.ndarray, control: Control
     ) -> tuple[float, np.ndarray]:
         duals[self.graph.n + 1 :].clip(0, out=duals[self.graph.n + 1 :])
-        total = subtract_rows(pack(self.rows), duals, self.graph, reduced)
+        total, batch = 0.0, max(_PRICING_BETWEEN_CHECKS // len(reduced), 1)
+        for first in range(0, len(duals), batch):
+            rows = slice(first, first + batch)
+            total += subtract_rows(pack(self.rows[rows]), duals[rows], self.graph, reduced)
+            if first and control.expired():
+                return -np.inf, reduced
         return total + float(reduced[lower | (upper & (reduced < 0))].sum()), reduced
 
     def try_fixing(self, position: int, value: int, iterations: int) -> float:

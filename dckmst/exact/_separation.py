@@ -31,13 +31,13 @@ def local_cuts(graph: Graph, values: np.ndarray, degree: np.ndarray) -> np.ndarr
                 add_term(out, row, VERTICES, times, alone)
         for w in graph.other[graph.start[v] : graph.start[v + 1]]:
             if towards[w] > values[v] + VIOLATED:
-                _subtour_row(out, np.array([v, np.int64(w)]), w)
+                subtour_row(out, np.array([v, np.int64(w)]), w)
             towards[w] = 0
     return np.array(out, np.int32)
 
 
 @kernel
-def _subtour_row(out: list[int], vertices: np.ndarray, witness: int) -> None:
+def subtour_row(out: list[int], vertices: np.ndarray, witness: int) -> None:
     row = begin_row(out, 0)
     add_term(out, row, PIECES_INSIDE, 1, np.sort(vertices))
     add_term(out, row, VERTICES, -1, np.array([np.int64(witness)]))
@@ -74,7 +74,7 @@ def subtour_cuts(
             need, size = fill(net, v, need, 0.0)
             if size == 0:
                 break
-            _subtour_row(out, net.side[:size], v)
+            subtour_row(out, net.side[:size], v)
             if layer + 1 < layers:
                 _open_links_into(net, net.side[:size])
         net.supply[v] = np.inf
@@ -133,7 +133,7 @@ def cluster_rows(u: np.ndarray, v: np.ndarray, rank: np.ndarray, largest: int) -
         a, b = u[e], v[e]
         for witness in (a, b):
             if min(seen[a], seen[b]) < 2:
-                _subtour_row(out, np.array([a, b]), witness)
+                subtour_row(out, np.array([a, b]), witness)
         seen[a] += 1
         seen[b] += 1
         if cluster[a] != cluster[b]:
@@ -143,5 +143,5 @@ def cluster_rows(u: np.ndarray, v: np.ndarray, rank: np.ndarray, largest: int) -
                 cluster[w] = cluster[a]
                 witness = w if rank[w] > rank[witness] else witness
             if 2 < len(members) <= largest:
-                _subtour_row(out, members, witness)
+                subtour_row(out, members, witness)
     return np.array(out, np.int32)

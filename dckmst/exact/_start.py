@@ -5,6 +5,7 @@ import numpy as np
 from .._costs import EdgeList
 from .._problem import Problem
 from ._graph import build_graph, cheapest_at_each_vertex
+from ._moats import grow_moats
 from ._node import Node
 from ._relaxation import Relaxation
 from ._separation import cluster_rows
@@ -23,17 +24,20 @@ def first_node(problem: Problem, edges: EdgeList, tree: np.ndarray | None) -> tu
     if tree is not None:
         chosen[np.searchsorted(u * n + v, tree.min(axis=1).astype(np.int64) * n + tree.max(axis=1))] = True
         sources[np.flatnonzero(np.bincount(tree.ravel()) == 1)[:2]] = True
-    likely = None if paths or tree is None else _likely_rows(problem, edges, chosen, tree, density)
+    likely = [] if paths or tree is None else [_likely_rows(problem, edges, chosen, tree, density)]
     if not paths:
         u, v, costs, chosen = np.append(u, v), np.append(v, u), np.tile(costs, 2), np.tile(chosen, 2)
     graph = build_graph(n, 0.5 if paths else 1.0, np.append(np.arange(n), u), np.append(np.arange(n), v))
     lower = np.zeros(2 * n + len(costs), dtype=bool)
     lower[:n] = problem.required | (problem.k == n)
-    held = np.flatnonzero(np.append(sources, chosen))
-    relaxation = Relaxation(graph, np.append(np.zeros(2 * n), costs), lower, problem.k, held)
-    if likely is not None:
-        relaxation.restore(sparse_rows(likely, relaxation.held))
     root = int(np.where(lower[:n], density, -np.inf).argmax()) if lower.any() else None
+    costs, held = np.append(np.zeros(2 * n), costs), np.append(sources, chosen)
+    if root is not None and not paths and problem.k < n and problem.required.sum() > 1:
+        moats, paid = grow_moats(graph, costs[n:], problem.required, root)
+        likely, held = [*likely, moats], held | paid
+    relaxation = Relaxation(graph, costs, lower, problem.k, np.flatnonzero(held))
+    for code in likely:
+        relaxation.restore(sparse_rows(code, relaxation.held))
     return Node(relaxation, -np.inf, root), density
 
 
@@ -43,6 +47,8 @@ def _likely_rows(
     """Rows around the edges that are no dearer than the tree's dearest. They pay for trees, not for paths."""
     u, v, costs = edges
     cheap = np.flatnonzero(chosen & (costs <= problem._costs.between(tree[:, 0], tree[:, 1]).max()))
+    if problem.k == problem.required.sum() < problem.n:  # Other vertices serve only to connect.
+        cheap = cheap[problem.required[u[cheap]] & problem.required[v[cheap]]]
     cheap = cheap[np.argsort(costs[cheap], kind="stable")]
     rank = np.argsort(np.lexsort((density, np.isin(np.arange(problem.n), tree))))
     return cluster_rows(u[cheap].astype(np.int64), v[cheap].astype(np.int64), rank, _LARGEST_CLUSTER)

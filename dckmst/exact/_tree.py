@@ -61,6 +61,7 @@ class Proof:
             node = children.pop(0) if children and self._dives(children[0]) else None
             for child in children:
                 self._push(child)
+        incumbent.offer(self._searcher.edges)
         stats = {**self._stats, "cuts": self._effort.cuts, "simplex_iterations": self._effort.iterations}
         return Outcome(incumbent.edges, self._bound(), self._bound() >= incumbent.cutoff, stats)
 
@@ -99,6 +100,8 @@ class Proof:
 
     def _on_bound(self, node: Node, values: np.ndarray) -> None:
         self._control.report(bound=self._bound(node.bound))
+        if self._control.expired():
+            return
         if self._meanwhile is not None:
             self._meanwhile()
         self._seek_trees(node, values, urgent=False)

@@ -64,7 +64,7 @@ def number(value: float) -> str:
     size = abs(value)
     if not math.isfinite(value) or size >= 1e12 or 0 < size < 0.01:
         return f"{value:.3g}"
-    if value == round(value):
+    if math.isclose(value, round(value), rel_tol=1e-12):
         return str(round(value))
     return f"{value:.{min(max(4 - math.floor(math.log10(size)), 0), 4)}f}"
 

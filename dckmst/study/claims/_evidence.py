@@ -44,6 +44,7 @@ class Evidence:
 
 
 def _tidy(stored: pd.DataFrame) -> pd.DataFrame:
+    """Algorithm 1 has a `tree` only once it ends, as in the article, whatever our solver met on the way."""
     runs = stored.reindex(columns=_NUMBERS).apply(pd.to_numeric).astype(float)
     runs[_TEXTS] = stored[_TEXTS].astype(object).fillna("").astype(str)
     proved = runs.status == "optimal"
@@ -52,7 +53,7 @@ def _tidy(stored: pd.DataFrame) -> pd.DataFrame:
         label=(runs.method + " " + runs.variant).str.strip(),
         d=runs.d.fillna(math.inf),
         cost=runs.cost.fillna(math.inf),
-        tree=runs.cost.notna().astype(float),
+        tree=(runs.cost.notna() & (proved | ~runs.method.str.startswith("sec"))).astype(float),
         proved=proved.astype(float),
         proof_seconds=np.where(proved, runs.solver_seconds.fillna(runs.seconds), runs.time_limit),
     )

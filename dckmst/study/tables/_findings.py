@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Iterable, Sequence
 
 from ...output._text import counted
-from .._cells import percent, seconds
+from .._cells import listed, percent, seconds
 from .._exhibits import Prose, paragraph, say
 from .._gaps import same
 from .._study import Study
@@ -41,14 +41,13 @@ def _method(kind: Kind, method: str, rows: Sequence[Record]) -> Prose:
     if kind == "heuristic":
         return paragraph(*_heuristic(method, rows), failed)
     statuses = [summary["status"] for summary in summaries]
-    outcome = say(
-        "**{}** proved {} optimal, ended with an unproved tree in {} and with no tree in {}.",
-        method,
-        _cases(statuses.count("optimal")),
-        statuses.count("feasible"),
-        sum(not summary["trees"] for summary in summaries),
-    )
-    return paragraph(outcome, _relaxation(method, rows) if kind == "compact" else _rounds(summaries), failed)
+    proved = say("**{}** proved {} of {}.", method, statuses.count("optimal"), _cases(len(rows)))
+    if kind != "compact":
+        return paragraph(proved, _rounds(summaries), failed)
+    endings = {"a tree but no proof": statuses.count("feasible"), "no tree": statuses.count("unknown")}
+    short = [f"{ending} in {count}" for ending, count in endings.items() if count]
+    had = say("It had {}.", listed(short)) if short else None
+    return paragraph(proved, had, _relaxation(method, rows), failed)
 
 
 def _relaxation(method: str, rows: Sequence[Record]) -> Prose | None:
@@ -80,7 +79,8 @@ def _heuristic(method: str, rows: Sequence[Record]) -> list[Prose]:
         text = "Against the best model it wins {}, ties {} and loses {}"
         alone = sum(math.isnan(model) for _, model in pairs)
         ending = "; in {} more, no model had a tree." if alone else "."
-        sentences.append(say(text + ending, *_score(pairs), alone))
+        compared = say(text + ending, *_score(pairs), alone)
+        sentences.append(compared if alone < len(pairs) else say("No model had a tree to compare with."))
     return sentences
 
 
