@@ -11,9 +11,15 @@ from dckmst._costs import Links, Matrix, Points
 from dckmst._instance import Instance
 from dckmst._problem import pose
 from dckmst.search import _bound
-from dckmst.search._bound import lower_bound
 from dckmst.search._candidates import Candidates
 from dckmst.search._spanning import spanning_forest
+
+
+def lower_bound(problem, seconds=None):
+    control = Control(seconds)
+    ascent = _bound.Ascent(problem, control)
+    ascent.run(control, math.inf)
+    return ascent.bound
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -33,7 +39,7 @@ def test_the_bound_is_never_above_the_optimum(monkeypatch, kind, starved):
         d = [2, 3, None, dict(enumerate(rng.integers(1, 4, n).tolist()))][rng.integers(4)]
         if (optimum := brute_force(matrix, k, d, required)) is not None:
             problem = pose(Instance(kind, range(n), Matrix(matrix)), k, d, required)
-            assert lower_bound(problem, Control(), math.inf) <= optimum + 1e-12 * abs(optimum)
+            assert lower_bound(problem) <= optimum + 1e-12 * abs(optimum)
 
 
 @pytest.mark.parametrize("metric", range(8))
@@ -58,16 +64,16 @@ def test_the_penalised_spanning_tree_is_that_of_networkx(metric, form):
     [(name, k, d, cost) for name, k, d, _, cost in published("grid") if name in ("ch150", "uniform-200-0")],
 )
 def test_the_bound_is_within_three_percent_of_published_optima(name, k, d, cost):
-    bound = lower_bound(pose(dckmst.load(name), k, d), Control(), math.inf)
+    bound = lower_bound(pose(dckmst.load(name), k, d))
     assert 0.97 * cost <= bound <= cost * (1 + 1e-6)
 
 
 def test_whole_costs_give_a_whole_bound():
     problem = pose(dckmst.load(np.ceil(100 * small_matrix("real", 30, np.random.default_rng(0)))), 15, 2)
-    assert lower_bound(problem, Control(), math.inf) % 1 == 0
+    assert lower_bound(problem) % 1 == 0
 
 
 def test_without_time_the_bound_is_the_spanning_tree():
     instance = dckmst.load("euclid-100-0")
     tree = nx.minimum_spanning_tree(nx.from_numpy_array(np.nan_to_num(instance.matrix(), posinf=0)))
-    assert lower_bound(pose(instance, d=2), Control(0), math.inf) == pytest.approx(tree.size("weight"))
+    assert lower_bound(pose(instance, d=2), 0) == pytest.approx(tree.size("weight"))

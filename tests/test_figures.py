@@ -49,7 +49,8 @@ def test_the_figure_draws_the_means_and_tells_a_bound_from_an_optimum(study):
     assert "lower bound" in axes[1].get_ylabel()
     assert all(ax.get_xlabel() and ax.get_ylabel() and len(ax.collections) == 2 for ax in axes)
     assert (
-        "has 2 points. The lowest mean cost goes to vns at 2 points." in figures.findings(study, 2).markdown
+        "2 points on each curve, the lowest mean cost goes to vns at 2."
+        in figures.findings(study, 2).markdown
     )
 
 

@@ -34,11 +34,11 @@ class Target:
 
     def write(self, content: str | bytes) -> Path:
         with self._explaining():
-            write_atomically(self._real(), content)
+            write_atomically(self.path, content)
         return self.path
 
     def _real(self) -> Path:
-        """A symbolic link stays a link: the file that it names is written."""
+        """The file that a symbolic link names, which is the one written."""
         return Path(os.path.realpath(self.path))
 
     def _fault(self, kinds: Sequence[str], source: Path | None) -> str | None:

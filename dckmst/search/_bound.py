@@ -29,13 +29,6 @@ _MEMORY = 20
 _MOST_STEPS = 2000
 
 
-def lower_bound(problem: Problem, control: Control, upper: float) -> float:
-    """No tree costs less. `upper` is the cost of a known tree, or inf."""
-    ascent = Ascent(problem, control)
-    ascent.run(control, upper)
-    return ascent.bound
-
-
 class _Relaxed(NamedTuple):
     value: float
     error: float

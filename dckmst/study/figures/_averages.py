@@ -114,12 +114,12 @@ def _ranking(frame: pd.DataFrame, chosen: Panel) -> str:
         if len(lowest) == 1:
             wins[lowest[0]] += 1
     points = len(own) // len(chosen.methods)
-    counts = [f"{method} at {counted(won, 'point', 'points')}" for method, won in wins.items() if won]
+    counts = [f"{method} at {won}" for method, won in wins.items() if won]
     if not counts:
         return "No method is alone in front at any k."
     ties = points - sum(wins.values())
     ending = f"; at the other {ties} no method is alone in front." if ties else "."
-    opening = f"Each curve has {counted(points, 'point', 'points')}. The lowest mean cost goes to"
+    opening = f"Of the {counted(points, 'point', 'points')} on each curve, the lowest mean cost goes to"
     return f"{opening} {listed(counts)}{ending}"
 
 
