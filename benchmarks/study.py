@@ -1,7 +1,9 @@
 """What the study's machinery costs.
 
 Speed-up: the wall time of `dckmst study --runs-only` with one job and with two, start-up included, on the
-same `ant-q` runs. They stop after a number of idle iterations, so both do the same work.
+same `ant-q` runs. They stop after a number of idle iterations, so both do the same work. The two take
+turns, and the best round of each counts. The seconds that the runs report show what the machine's cores cost
+each other, which no scheduler can win back.
 
 Overhead: the wall time of the command with one job, less the seconds that its runs report (for a model, the
 seconds inside the solver for the integer model and its LP), over the number of runs. So a model's overhead
@@ -17,12 +19,14 @@ import sys
 import time
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
 from benchmarks._common import table
 from dckmst.study import Study
 
 _COMMAND = [sys.executable, "-c", "import sys; from dckmst._cli import main; sys.exit(main())", "study"]
 _SECONDS_OF_WORK = 50
+_ROUNDS = 3
 _STORED_RUNS = 100_000
 _SEEDS_A_CASE = 100
 
@@ -51,13 +55,24 @@ def _wall_seconds(profile: Path, jobs: int) -> float:
     return time.perf_counter() - start
 
 
-def _speed_up(scratch: Path, work: float) -> tuple[int, float, float]:
+class _Timing(NamedTuple):
+    wall: float
+    solving: float
+
+
+def _timing(profile: Path, jobs: int) -> _Timing:
+    return _Timing(_wall_seconds(profile, jobs), _study(profile).runs("own").seconds.sum())
+
+
+def _speed_up(scratch: Path, work: float) -> tuple[int, _Timing, _Timing]:
     """A trial, which also fills numba's cache, sets the number of runs."""
     case, stop = ("ant-q", "uniform-200-0"), "idle_iterations = 500"
     trial = _study(_profile(scratch / "trial", *case, 6, stop)).runs("own").seconds.mean()
     runs = max(round(work / trial), 2)
     profile = _profile(scratch / "jobs", *case, runs, stop)
-    return runs, _wall_seconds(profile, jobs=1), _wall_seconds(profile, jobs=2)
+    rounds = [(_timing(profile, jobs=1), _timing(profile, jobs=2)) for _ in range(_ROUNDS)]
+    one, two = map(min, zip(*rounds, strict=True))
+    return runs, one, two
 
 
 def _overhead(profile: Path, *inside: str) -> float:
@@ -95,11 +110,14 @@ def run(scale: float = 1.0) -> str:
         model = _profile(scratch / "model", "mtz", "uniform-8-0", count, "relaxation = true")
         small, large = _overhead(heuristic, "seconds"), _overhead(model, "solver_seconds", "lp_seconds")
         opening, megabytes = _opening(scratch, stored)
-    jobs = f"2 jobs against 1 ({runs} runs: {two:.1f} s against {one:.1f} s)"
+    jobs = f"2 jobs against 1 ({runs} runs: {two.wall:.1f} s against {one.wall:.1f} s)"
+    gain = one.wall / two.wall
     rows = [
-        (jobs, f"{one / two:.2f} times", "1.8 times", one / two >= 1.8),
+        (jobs, f"{gain:.2f} times", "1.8 times", gain >= 1.8),
         ("Overhead of a heuristic's run, n = 400", f"{small:.3f} s", "0.2 s", small < 0.2),
         ("Overhead of a model's run with its LP, n = 8", f"{large:.3f} s", "0.2 s", large < 0.2),
         (f"Opening {stored:,} stored runs ({megabytes:.0f} MB)", f"{opening:.1f} s", "10 s", opening < 10),
     ]
-    return table(["", "measured", "target", "met"], [(*row, "yes" if met else "no") for *row, met in rows])
+    shown = table(["", "measured", "target", "met"], [(*row, "yes" if met else "no") for *row, met in rows])
+    solving = f"{one.solving:.1f} s with one job and {two.solving:.1f} s with two"
+    return f"{shown}\n\nThe runs themselves took {solving}."
