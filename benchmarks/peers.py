@@ -75,5 +75,5 @@ def _draw_profile(seconds: np.ndarray) -> None:
             shares = np.append(np.arange(len(proved) + 1), len(proved)) / len(seconds)
             axes.step([1, *proved, 2 * ratios.max()], 100 * shares, where="post", label=label, color=colour)
         axes.set(xscale="log", xlabel="time, as a multiple of the fastest", ylabel="cases proved (%)")
-        axes.legend(loc="center left")
+        axes.legend(loc="center right", bbox_to_anchor=(1, 0.7))
         figure.savefig(IMAGES / "performance-profile.png", dpi=130)
