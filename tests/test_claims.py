@@ -208,6 +208,16 @@ def test_a_crash_is_not_a_missing_tree(world, tmp_path):
     assert "claims 1, 4 and 10 each hang on a single instance" in opening
 
 
+def test_a_verdict_sunk_by_one_instance_says_so(world, tmp_path):
+    change(world["models"], f"{MTZ} and n == 200 and k == 50", status="unknown", cost=math.nan)
+    judged = judge(world, tmp_path)
+    assert judged.verdicts[1] == NO
+    opening = str(judged.summary().parts[0])
+    assert "claims 1, 4 and 10 each hang on a single instance" in opening
+    assert "16 of the 234 runs of the models ended with no tree" in opening
+    assert "The exception is uniform-200-2." in str(judged.claim(1).parts[1]).replace("\\", "")
+
+
 @pytest.mark.parametrize(
     "spoil",
     [

@@ -207,6 +207,19 @@ def test_a_users_text_stays_text(tmp_path, page):
     assert page.inner_text("main").count(name) == 5  # the sentence, caption, cell, output and footer
 
 
+def test_no_line_starts_with_the_punctuation_after_a_formula_or_code(tmp_path, page):
+    text = " ".join(f"{'a' * size} (`vns-ql`), $d > 2$," for size in range(1, 25))
+    page.set_viewport_size({"width": PHONE, "height": 800})
+    page.goto(report_of(tmp_path, new_markdown_cell(text)).as_uri())
+    assert page.locator(".unbroken").all_text_contents() == ["(vns-ql),", ","] * 24
+    assert page.evaluate(
+        """[...document.querySelectorAll(".unbroken")].every((e) => {
+            const tops = [...e.getClientRects()].map((box) => box.top);
+            return Math.min(...tops) == Math.max(...tops);
+        })"""
+    )
+
+
 def test_formulas_are_drawn_and_the_browser_checks_notice_faults(tmp_path, page):
     page.set_viewport_size({"width": LAPTOP, "height": 800})
     text = r"Let $x_i \le 1$ and $$2 \left( \sum_i x_i \right) \ge k, \qquad d > 1$$ $$\frac{a \quad b}{c}$$"

@@ -155,7 +155,7 @@ def test_a_users_method_stands_beside_the_others(heuristics):
 
 def test_the_findings_count_what_the_table_holds(heuristics):
     text = tables.findings(heuristics, 9, 10).markdown
-    assert "its true gap is 20.0% in the median case" in text
+    assert "Its true gap is 20.0% in the median case" in text
     assert "it wins 1, ties 0 and loses 0" in text
     assert "**vns-ql** beats **vns** in 0 cases, ties in 0 and loses in 1" in text
     assert "**Table 10** has no cases" in text

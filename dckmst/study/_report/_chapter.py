@@ -8,7 +8,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import nbformat
-from bs4 import BeautifulSoup
+from bs4 import BeautifulSoup, NavigableString
 
 from ._cells import cells_html, outputs_html
 from ._formulas import Formulas
@@ -72,7 +72,21 @@ def _fitted(markup: str, chapters: Collection[str], images: Images) -> Beautiful
         if not table.find_parent(class_="dk-scroll"):
             table.wrap(soup.new_tag("div", attrs={"class": "dk-scroll", "tabindex": "0"}))
     _point_links_at_pages(soup, chapters)
+    _attach_punctuation(soup)
     return soup
+
+
+def _attach_punctuation(soup: BeautifulSoup) -> None:
+    """A browser may break the line on either side of a formula or of inline code, even before a comma."""
+    for box in soup.select(":not(pre) > code, :not(.display-formula) > .formula"):
+        before, after = box.previous_sibling, box.next_sibling
+        unbroken = box.wrap(soup.new_tag("span", attrs={"class": "unbroken"}))
+        if isinstance(before, NavigableString) and before.endswith("("):
+            before.replace_with(before[:-1])
+            unbroken.insert(0, "(")
+        if isinstance(after, NavigableString) and (marks := re.match(r"[).,;:?]+", after)):
+            after.replace_with(after[marks.end() :])
+            unbroken.append(marks[0])
 
 
 def _point_links_at_pages(soup: BeautifulSoup, chapters: Collection[str]) -> None:

@@ -117,9 +117,13 @@ class Finding:
         return p_value(self._sample, float(self.check.scale.inward(self.check.threshold())))
 
     @property
+    def exceptions(self) -> list[str]:
+        """The instances that lie outside the expected range."""
+        return [str(name) for name, value in self.values.items() if value not in self.check.expected]
+
+    @property
     def agreeing(self) -> int:
-        """How many instances lie in the expected range."""
-        return sum(value in self.check.expected for value in self.values)
+        return len(self.values) - len(self.exceptions)
 
     @property
     def verdict(self) -> Verdict:

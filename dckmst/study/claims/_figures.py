@@ -156,6 +156,7 @@ def standings(gaps: pd.DataFrame) -> Figure:
     """Every method's gap at equal time."""
     methods = [*HEURISTICS, *OUR_METHODS]
     means = gaps.reindex(columns=methods).groupby(["costs", "instance"]).mean().reset_index("costs")
+    yardstick = "the optimum" if gaps.proved.all() else "the best tree known"
     with _panels(means, 3.3, sharex=True) as (figure, axes):
         for costs, ax in axes.items():
             for row, method in enumerate(methods):
@@ -164,12 +165,12 @@ def standings(gaps: pd.DataFrame) -> Figure:
                 ax.plot(values.mean(), row, "D", color="white", markeredgecolor=INK)
             ax.axhline(len(HEURISTICS) - 0.5, color=GREY, linewidth=0.8, linestyle="--")
             _gap_axis(ax, np.nanmax([5, *means[methods].max()]))
-            ax.set(xlabel="gap to the best tree known (%)")
+            ax.set(xlabel=f"gap to {yardstick} (%)")
             _name_rows(ax, methods)
     caption = (
         "Every method at equal time: the article's heuristics above the line, ours below. VNS builds "
         "trees, the other three build paths (d = 2), and ours do both. A dot is an "
         "instance, averaged over its cases, and a diamond their mean. The scale is logarithmic above 1%. The "
-        f"best tree known is proven optimal in {gaps.proved.sum()} of the {len(gaps)} cases."
+        f"optimum is proved in {gaps.proved.sum()} of the {len(gaps)} cases."
     )
-    return Figure(caption, "For each method, the gaps of its trees to the best tree known.", figure)
+    return Figure(caption, f"For each method, the gaps of its trees to {yardstick}.", figure)

@@ -59,7 +59,8 @@ class Judgement:
 
     def summary(self) -> Section:
         """The findings in a few sentences, one figure and the table of verdicts."""
-        opening = paragraph(_words.score(self.verdicts), _words.thin_evidence(self.claims), self._failures())
+        caveats = _words.thin_evidence(self.claims), _words.treeless_models(self._evidence.runs("models"))
+        opening = paragraph(_words.score(self.verdicts), *caveats, self._failures())
         figure = _figures.standings(self._gaps).saved(self._study, "equal-time")
         table = _tables.verdict_table(self.claims).saved(self._study, "claims")
         return Section((opening, _words.standings(self._gaps), figure, table))

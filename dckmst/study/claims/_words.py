@@ -90,12 +90,15 @@ def _reason(finding: Finding) -> Prose:
     cases += " costs" * (cases in (UNIFORM, EUCLIDEAN))
     name = (f"For {cases}, the" if cases else "The") + f" {check.scale.name} of {subject}"
     if finding.values.empty:
-        return say("{} cannot be measured: no case qualifies.", name)
+        cause = "the rule leaves out every case" if finding.left_out else "the study has no such case"
+        return say("{} cannot be measured: {}.", name, cause)
     mean, expected = amount(finding.effect, check.scale.unit), expectation(check)
     if len(finding.values) == 1 and check.rule is not Rule.TEST:
         return say("{} is {} on {}, the only instance that qualifies.", name, mean, finding.values.index[0])
     if check.rule is not Rule.TEST:
-        return say("{} is {} on {} of {} (mean {}).", name, expected, finding.agreeing, instances, mean)
+        count = say("{} is {} on {} of {} (mean {}).", name, expected, finding.agreeing, instances, mean)
+        lone = len(finding.exceptions) == 1
+        return paragraph(count, say("The exception is {}.", finding.exceptions[0]) if lone else None)
     ending = {Verdict.REPRODUCED: "the test puts it", Verdict.NOT_REPRODUCED: "the test shows that it is not"}
     shown = ending.get(finding.verdict, "that cannot settle whether it is")
     return say("{} averages {} on {}; {} {}.", name, mean, instances, shown, expected)
@@ -158,12 +161,23 @@ def score(verdicts: Mapping[int, Verdict]) -> Prose:
     return say("Of the article's ten claims, {}.", Prose(listed(clauses)))
 
 
+def treeless_models(models: pd.DataFrame) -> Prose | None:
+    """How often the budget was too small for a model, which is what leaves claims without cases."""
+    lacking = int((models.status == "unknown").sum())
+    text = "With at most {:g} s each, {} of the {} runs of the models ended with no tree."
+    return say(text, models.time_limit.max(), lacking, len(models)) if lacking else None
+
+
 def thin_evidence(claims: Mapping[int, Sequence[Finding]]) -> Prose | None:
     """A warning that names the verdicts that hang on a single instance."""
 
+    def witnesses(finding: Finding) -> set[str]:
+        sunk = finding.check.rule is Rule.EVERY and finding.exceptions
+        return set(finding.exceptions if sunk else finding.values.index)
+
     def hangs_on_one(findings: Sequence[Finding]) -> bool:
         verdict = overall(findings)
-        deciding = [set(finding.values.index) for finding in findings if finding.verdict is verdict]
+        deciding = [witnesses(finding) for finding in findings if finding.verdict is verdict]
         if verdict is Verdict.REPRODUCED:
             return min(map(len, deciding)) == 1
         return verdict is Verdict.NOT_REPRODUCED and len(set().union(*deciding)) == 1

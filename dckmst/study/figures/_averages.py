@@ -34,7 +34,14 @@ def averages(study: Study, number: int) -> Figure:
     reference = _reference(frame)
     figure = _chart(frame, reference)
     alt = f"Three line charts against k, of mean cost, gap to {reference} and time, for {subject}."
-    return Figure(f"The averages of {subject}. {_sample(frame)}", f"{alt} {_ranking(frame, chosen)}", figure)
+    caption = f"The averages of {subject}. {_sample(frame)}{_limit(study, chosen)}"
+    return Figure(caption, f"{alt} {_ranking(frame, chosen)}", figure)
+
+
+def _limit(study: Study, chosen: Panel) -> str:
+    runs = study.runs("averages")
+    limit = runs.loc[runs["method"].isin(chosen.methods), "time_limit"].astype(float).max()
+    return f" A run had at most {limit:g} s." if pd.notna(limit) else ""
 
 
 def _reference(frame: pd.DataFrame) -> str:
@@ -102,7 +109,7 @@ def _sample(frame: pd.DataFrame) -> str:
         text = f"One instance with {case}, which is too few for a confidence band."
     else:
         text = f"Means over {instances} instances with {case}; bands are 95% confidence intervals."
-    text += f" Each instance is averaged over {seeds} seeds first." * int(seeds > 1)
+    text += f" Each instance is averaged over {seeds} seeds first." if seeds > 1 else " One seed an instance."
     return text + f" Runs that gave no tree ({missing}) are left out." * bool(missing)
 
 
@@ -118,7 +125,7 @@ def _ranking(frame: pd.DataFrame, chosen: Panel) -> str:
     if not counts:
         return "No method is alone in front at any k."
     ties = points - sum(wins.values())
-    ending = f"; at the other {ties} no method is alone in front." if ties else "."
+    ending = "; elsewhere no method is alone in front." if ties else "."
     opening = f"Of the {counted(points, 'point', 'points')} on each curve, the lowest mean cost goes to"
     return f"{opening} {listed(counts)}{ending}"
 

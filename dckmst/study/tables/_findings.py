@@ -23,12 +23,14 @@ def findings(study: Study, *numbers: int) -> Prose:
             parts.append(say("**Table {}** has no cases in this study.", number).markdown)
             continue
         proved = sum(not math.isnan(row.optimum) for row in rows)
-        opening = "**Table {}** has {}, and the optimum is proved in {}."
+        opening = "**Table {}** has {}; branch-and-cut proved the optimum of {}."
         methods = dict.fromkeys(method for row in rows for method in row.methods)
         lines = [_method(plan.kind, method, rows) for method in methods]
         if plan.kind == "heuristic" and len(plan.methods) == 2:
             lines.append(_duel(rows, *plan.methods))
-        parts.append(say(opening, number, _cases(len(rows)), proved).markdown)
+        parts.append(
+            say(opening, number, _cases(len(rows)), "each" if proved == len(rows) else proved).markdown
+        )
         parts.append("\n".join(f"- {line.markdown}" for line in lines if line.markdown))
     return Prose("\n\n".join(parts))
 
@@ -73,7 +75,8 @@ def _heuristic(method: str, rows: Sequence[Record]) -> list[Prose]:
     sentences = [say("**{}** takes a median of {} s.", method, time)]
     proved = [summary["true_gap_percent"] for row, summary in found if not math.isnan(row.optimum)]
     if gaps := [gap for gap in proved if not math.isnan(gap)]:
-        text = "Where the optimum is proved, its true gap is {}% in the median case and {}% in the worst."
+        text = "Its" if len(gaps) == len(found) else "Where the optimum is proved, its"
+        text += " true gap is {}% in the median case and {}% in the worst."
         sentences.append(say(text, percent(statistics.median(gaps)), percent(max(gaps))))
     if pairs := [(summary["cost"], row.model["cost"]) for row, summary in found if row.model]:
         text = "Against the best model it wins {}, ties {} and loses {}"

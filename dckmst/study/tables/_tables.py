@@ -27,12 +27,13 @@ _NOTES = {
     "compact": [_IN_SOLVER, "LP gap: (best − LP) / best.", _TRUE_GAP],
     "iterated": [
         _IN_SOLVER,
-        "Short of a proof, the lower bound is shown; a tree found on the way is only in the CSV.",
+        "Short of a proof, the lower bound is shown; a tree found on the way is in the CSV.",
         "Nodes are summed over the rounds. Cycles: the rows added.",
         _TRUE_GAP,
     ],
     "heuristic": [
         "Figures are medians over the seeds; where the seeds differ, their range stands below the best cost.",
+        "A heuristic's time has a dagger if any seed reached the limit.",
         "Model gap: (best − model) / model, negative where the heuristic wins.",
         _TRUE_GAP,
         "The best model is named below its cost (hs: handshake).",
