@@ -17,6 +17,7 @@ from ._checks import Finding
 from ._evidence import EUCLIDEAN, OTHER, UNIFORM, Evidence
 from ._measures import HEURISTICS, lp_gap
 from ._questions import OUR_METHODS
+from ._words import yardstick
 
 _WIDTH = 8
 _ROW_HEIGHT = 0.34
@@ -156,7 +157,6 @@ def standings(gaps: pd.DataFrame) -> Figure:
     """Every method's gap at equal time."""
     methods = [*HEURISTICS, *OUR_METHODS]
     means = gaps.reindex(columns=methods).groupby(["costs", "instance"]).mean().reset_index("costs")
-    yardstick = "the optimum" if gaps.proved.all() else "the best tree known"
     with _panels(means, 3.3, sharex=True) as (figure, axes):
         for costs, ax in axes.items():
             for row, method in enumerate(methods):
@@ -165,7 +165,7 @@ def standings(gaps: pd.DataFrame) -> Figure:
                 ax.plot(values.mean(), row, "D", color="white", markeredgecolor=INK)
             ax.axhline(len(HEURISTICS) - 0.5, color=GREY, linewidth=0.8, linestyle="--")
             _gap_axis(ax, np.nanmax([5, *means[methods].max()]))
-            ax.set(xlabel=f"gap to {yardstick} (%)")
+            ax.set(xlabel=f"gap to {yardstick(gaps)} (%)")
             _name_rows(ax, methods)
     caption = (
         "Every method at equal time: the article's heuristics above the line, ours below. VNS builds "
@@ -173,4 +173,4 @@ def standings(gaps: pd.DataFrame) -> Figure:
         "instance, averaged over its cases, and a diamond their mean. The scale is logarithmic above 1%. The "
         f"optimum is proved in {gaps.proved.sum()} of the {len(gaps)} cases."
     )
-    return Figure(caption, f"For each method, the gaps of its trees to {yardstick}.", figure)
+    return Figure(caption, f"For each method, the gaps of its trees to {yardstick(gaps)}.", figure)

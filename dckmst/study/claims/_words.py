@@ -187,6 +187,11 @@ def thin_evidence(claims: Mapping[int, Sequence[Finding]]) -> Prose | None:
     return say(template + " on a single instance.", listed(numbers)) if numbers else None
 
 
+def yardstick(gaps: pd.DataFrame) -> str:
+    """What the gaps at equal time are measured from."""
+    return "the optimum" if gaps.proved.all() else "the best tree known"
+
+
 def standings(gaps: pd.DataFrame) -> Prose:
     """The mean gaps at equal time: the range of the article's heuristics, then our two methods."""
     means = (
@@ -196,7 +201,6 @@ def standings(gaps: pd.DataFrame) -> Prose:
         .groupby("costs")
         .mean()
     )
-    yardstick = "the optimum" if gaps.proved.all() else "the best tree known"
     sentences: list[Prose] = []
     for costs, row in means.iloc[::-1].iterrows():
         theirs, ours = row.reindex(list(HEURISTICS)).dropna(), row.reindex(list(OUR_METHODS)).dropna()
@@ -210,7 +214,7 @@ def standings(gaps: pd.DataFrame) -> Prose:
             if sentences
             else "Given equal time on {} costs, the article's heuristics average {} above {what}; {}."
         )
-        sentences.append(say(template, costs, span, others, what=yardstick))
+        sentences.append(say(template, costs, span, others, what=yardstick(gaps)))
     if sentences and gaps.treeless.any():
         omitted = counted(gaps.treeless.sum(), "result", "results")
         sentences.append(say("These means omit {} with no tree.", omitted))

@@ -21,7 +21,8 @@ _NO_RUNS = "This study has no runs for this figure."
 
 def averages(study: Study, number: int) -> Figure:
     chosen = panel(number)
-    frame = mean_frame(study, chosen)
+    runs = study.runs("averages")
+    frame = mean_frame(runs, chosen)
     costs = "uniform random costs" if chosen.uniform else "Euclidean distances"
     if not chosen.uniform and study.profile.averages.instances:
         costs = "the profile's instances that are not uniform"
@@ -34,12 +35,11 @@ def averages(study: Study, number: int) -> Figure:
     reference = _reference(frame)
     figure = _chart(frame, reference)
     alt = f"Three line charts against k, of mean cost, gap to {reference} and time, for {subject}."
-    caption = f"The averages of {subject}. {_sample(frame)}{_limit(study, chosen)}"
+    caption = f"The averages of {subject}. {_sample(frame)}{_limit(runs, chosen)}"
     return Figure(caption, f"{alt} {_ranking(frame, chosen)}", figure)
 
 
-def _limit(study: Study, chosen: Panel) -> str:
-    runs = study.runs("averages")
+def _limit(runs: pd.DataFrame, chosen: Panel) -> str:
     limit = runs.loc[runs["method"].isin(chosen.methods), "time_limit"].astype(float).max()
     return f" A run had at most {limit:g} s." if pd.notna(limit) else ""
 
@@ -133,7 +133,7 @@ def _ranking(frame: pd.DataFrame, chosen: Panel) -> str:
 def findings(study: Study, number: int) -> Prose:
     """What Figure `number` shows, in a few computed sentences."""
     chosen = panel(number)
-    frame = mean_frame(study, chosen)
+    frame = mean_frame(study.runs("averages"), chosen)
     if frame.empty:
         return Prose(_NO_RUNS)
     lines = []
@@ -164,7 +164,7 @@ def means(study: Study, number: int) -> Table:
     ]
     caption = f"The means drawn in Figure {number}, each with half the width of its 95% interval."
     legend = {"bound": "some optima are unproved, so this is a bound"}
-    made = Table(caption, mean_frame(study, panel(number)), columns, legend=legend)
+    made = Table(caption, mean_frame(study.runs("averages"), panel(number)), columns, legend=legend)
     return made.saved(study, f"averages-{number}")
 
 

@@ -7,7 +7,6 @@ import pandas as pd
 
 from ..._errors import InputError
 from .._gaps import excess, half_width
-from .._study import Study
 
 POINT = ["n", "d", "k"]
 _YARDSTICK = "auto"
@@ -42,12 +41,11 @@ def panel(number: int) -> Panel:
     return _PANELS[number]
 
 
-def mean_frame(study: Study, chosen: Panel) -> pd.DataFrame:
+def mean_frame(runs: pd.DataFrame, chosen: Panel) -> pd.DataFrame:
     """A row for each method and k. The method `optimum` has the lower bound where there is no proof.
 
     Seeds are averaged within an instance first, as only the instances are independent of one another.
     """
-    runs = study.runs("averages")
     runs = runs[(runs["family"] == "uniform") == chosen.uniform].astype(
         {"cost": float, "bound": float, "seconds": float}
     )
