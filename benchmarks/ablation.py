@@ -7,10 +7,10 @@ same short time. "Best" is the optimum, or in an open case the cheapest tree of 
 from collections import defaultdict
 from statistics import mean
 
-from dckmst._control import Control
-from dckmst._problem import pose
-from dckmst.search._searcher import Searcher
-from dckmst.search._tactics import Tactics
+from dckmst.core._control import Control
+from dckmst.core._problem import pose
+from dckmst.solver.search._searcher import Searcher
+from dckmst.solver.search._tactics import Tactics
 
 from ._common import in_processes, instance, published, table
 

@@ -15,10 +15,10 @@ import math
 import numpy as np
 
 import dckmst
-from dckmst._problem import pose
-from dckmst.heuristics._inspect import begin
-from dckmst.heuristics._parameters import CALIBRATION, DEFAULTS
-from dckmst.heuristics._search import cost_of, steps_in
+from dckmst.article.heuristics._inspect import begin
+from dckmst.article.heuristics._parameters import CALIBRATION, DEFAULTS
+from dckmst.article.heuristics._search import cost_of, steps_in
+from dckmst.core._problem import pose
 
 from ._common import in_processes, table
 

@@ -11,9 +11,9 @@ from itertools import islice
 import numpy as np
 
 import dckmst
-from dckmst._problem import pose
-from dckmst.heuristics import _inspect, _penalty_kruskal
-from dckmst.heuristics._parameters import DEFAULTS
+from dckmst.article.heuristics import _inspect, _penalty_kruskal
+from dckmst.article.heuristics._parameters import DEFAULTS
+from dckmst.core._problem import pose
 
 from . import plain
 from ._common import table

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import dckmst
-from dckmst._files import write_atomically
+from dckmst.core._files import write_atomically
 from dckmst.study import Study
 
 from ._common import ROOT

@@ -11,8 +11,8 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from dckmst.heuristics._aco import FAINTEST
-from dckmst.heuristics._tours import positive_lengths
+from dckmst.article.heuristics._aco import FAINTEST
+from dckmst.article.heuristics._tours import positive_lengths
 
 
 def draws(rng):

@@ -82,9 +82,8 @@ def _summary(name: str, runs: list[dict]) -> list:
 
 
 def _compilation_seconds() -> float:
-    code = (
-        f"import dckmst\nfor case in {WARM_UP}: dckmst.solve(*case)\nprint(dckmst._control.compiling.seconds)"
-    )
+    code = f"import dckmst\nfor case in {WARM_UP}: dckmst.solve(*case)\n"
+    code += "print(dckmst.core._control.compiling.seconds)"
     with tempfile.TemporaryDirectory() as cache:
         environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
         return float(subprocess.check_output([sys.executable, "-c", code], env=environment, cwd=ROOT))

@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ._errors import InputError, did_you_mean
-from ._problem import Outcome, Problem
+from .core._errors import InputError, did_you_mean
+from .core._problem import Outcome, Problem
 
 
 @dataclass(frozen=True)
@@ -76,21 +76,21 @@ _PATH: dict[str, Any] = {**_TREE, "paths_only": True}
 METHODS = {
     method.name: method
     for method in [
-        Method("auto", "._auto:auto", general=True, default_limit=60),
-        Method("branch-and-cut", ".exact._method:branch_and_cut", **_PROOF),
-        Method("local-search", ".search._method:local_search", general=True),
-        Method("mtz", ".models._methods:mtz", **_MODEL),
-        Method("mtz-handshake", ".models._methods:mtz_handshake", **_MODEL),
-        Method("flow", ".models._methods:flow", **_MODEL),
-        Method("flow-handshake", ".models._methods:flow_handshake", **_MODEL),
-        Method("sec", ".models._methods:sec", **_MODEL),
-        Method("sec-handshake", ".models._methods:sec_handshake", **_MODEL),
-        Method("penalty-kruskal", ".heuristics._penalty_kruskal:penalty_kruskal", **_TREE),
-        Method("vns", ".heuristics._vns:vns", **_TREE),
-        Method("vns-ql", ".heuristics._vns_ql:vns_ql", **_TREE),
-        Method("aco", ".heuristics._aco:aco", **_PATH),
-        Method("ant-q", ".heuristics._ant_q:ant_q", **_PATH),
-        Method("q-learning", ".heuristics._q_learning:q_learning", **_PATH),
+        Method("auto", ".solver._auto:auto", general=True, default_limit=60),
+        Method("branch-and-cut", ".solver.exact._method:branch_and_cut", **_PROOF),
+        Method("local-search", ".solver.search._method:local_search", general=True),
+        Method("mtz", ".article.models._methods:mtz", **_MODEL),
+        Method("mtz-handshake", ".article.models._methods:mtz_handshake", **_MODEL),
+        Method("flow", ".article.models._methods:flow", **_MODEL),
+        Method("flow-handshake", ".article.models._methods:flow_handshake", **_MODEL),
+        Method("sec", ".article.models._methods:sec", **_MODEL),
+        Method("sec-handshake", ".article.models._methods:sec_handshake", **_MODEL),
+        Method("penalty-kruskal", ".article.heuristics._penalty_kruskal:penalty_kruskal", **_TREE),
+        Method("vns", ".article.heuristics._vns:vns", **_TREE),
+        Method("vns-ql", ".article.heuristics._vns_ql:vns_ql", **_TREE),
+        Method("aco", ".article.heuristics._aco:aco", **_PATH),
+        Method("ant-q", ".article.heuristics._ant_q:ant_q", **_PATH),
+        Method("q-learning", ".article.heuristics._q_learning:q_learning", **_PATH),
     ]
 }
 

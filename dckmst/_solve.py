@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from ._check import checked_cost, tree_vertices
-from ._control import Control, stop_on_interrupt
-from ._errors import InputError
 from ._methods import find_method
-from ._obstacles import obstacle
-from ._problem import Degrees, Outcome, Problem, pose, whole_number
-from ._progress import ProgressLine, watched
-from ._result import Result, Status
+from .core._check import checked_cost, tree_vertices
+from .core._control import Control, stop_on_interrupt
+from .core._errors import InputError
+from .core._obstacles import obstacle
+from .core._problem import Degrees, Outcome, Problem, pose, whole_number
+from .core._progress import ProgressLine, watched
+from .core._result import Result, Status
 from .readers._load import load
 
 _BOUND_MEETS_COST = 1e-9

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._errors import InputError, SolverError
-from ._instance import Instance
 from ._methods import find_method
-from ._problem import Degrees, pose, whole_number
-from ._progress import watched
-from ._result import Result
 from ._solve import solve
+from .core._errors import InputError, SolverError
+from .core._instance import Instance
+from .core._problem import Degrees, pose, whole_number
+from .core._progress import watched
+from .core._result import Result
 from .output import _sweeps
 from .readers._load import load
 

@@ -8,8 +8,8 @@ import signal
 import numpy as np
 
 import dckmst
-from dckmst._costs import Points
-from dckmst._metrics import EUCLIDEAN, GREAT_CIRCLE
+from dckmst.core._costs import Points
+from dckmst.core._metrics import EUCLIDEAN, GREAT_CIRCLE
 
 AWKWARD = ["=1+1", "<b>", "$x$", "007", "Köln", 'a,"b"', "$\\frac{$", "\x1b[31mred", "#N/A", "@home"]
 

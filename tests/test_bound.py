@@ -6,13 +6,13 @@ import pytest
 from truth import KINDS, brute_force, needs_shared, published, small_matrix
 
 import dckmst
-from dckmst._control import Control
-from dckmst._costs import Links, Matrix, Points
-from dckmst._instance import Instance
-from dckmst._problem import pose
-from dckmst.search import _bound
-from dckmst.search._candidates import Candidates
-from dckmst.search._spanning import spanning_forest
+from dckmst.core._control import Control
+from dckmst.core._costs import Links, Matrix, Points
+from dckmst.core._instance import Instance
+from dckmst.core._problem import pose
+from dckmst.solver.search import _bound
+from dckmst.solver.search._candidates import Candidates
+from dckmst.solver.search._spanning import spanning_forest
 
 
 def lower_bound(problem, seconds=None):

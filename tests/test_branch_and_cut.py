@@ -12,13 +12,13 @@ from truth import KINDS, brute_force, kmst_graph, needs_shared, published, small
 
 import dckmst
 from dckmst import Control
-from dckmst._check import checked_cost
-from dckmst._control import stop_on_interrupt
-from dckmst._problem import pose
-from dckmst.exact import _relaxation
-from dckmst.exact._method import branch_and_cut
-from dckmst.exact._start import first_node
-from dckmst.exact._tree import Proof
+from dckmst.core._check import checked_cost
+from dckmst.core._control import stop_on_interrupt
+from dckmst.core._problem import pose
+from dckmst.solver.exact import _relaxation
+from dckmst.solver.exact._method import branch_and_cut
+from dckmst.solver.exact._start import first_node
+from dckmst.solver.exact._tree import Proof
 
 
 class NoSearcher:

@@ -9,7 +9,7 @@ import pytest
 from truth import brute_force
 
 from dckmst import InputError, load
-from dckmst.exact._inspect import cutting_rounds
+from dckmst.solver.exact._inspect import cutting_rounds
 from dckmst.study import Study, lessons
 
 CASES = [(f"euclid-6-{k}", k, d) for k in (3, 4, 5, 6) for d in (2, 3)]

@@ -6,11 +6,11 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from dckmst.exact._combs import comb_cuts
-from dckmst.exact._graph import build_graph
-from dckmst.exact._rows import base_rows, choose_sparse_forms, coefficients, pack, shortfalls
-from dckmst.exact._separation import local_cuts, reach_cut, subtour_cuts
-from dckmst.exact._solution import Support
+from dckmst.solver.exact._combs import comb_cuts
+from dckmst.solver.exact._graph import build_graph
+from dckmst.solver.exact._rows import base_rows, choose_sparse_forms, coefficients, pack, shortfalls
+from dckmst.solver.exact._separation import local_cuts, reach_cut, subtour_cuts
+from dckmst.solver.exact._solution import Support
 
 N = 9
 PAIRS = [*((v, v) for v in range(N)), *itertools.combinations(range(N), 2)]

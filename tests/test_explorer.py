@@ -12,7 +12,7 @@ import pytest
 from browser import page  # noqa: F401
 
 import dckmst
-from dckmst._resources import NOTEBOOKS
+from dckmst.core._resources import NOTEBOOKS
 
 STAR = "name,x,y\n<b>hub,0,0\n$east$,3,0\nnorth,0,4\nwest,-3,0\nfar,0,-100\n"
 """Without the far site, the star costs 10 and the best path 11."""

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import dckmst
-from dckmst._problem import pose
-from dckmst.heuristics import _aco, _ant_q, _penalty_kruskal, _q_learning, _tours, _vns, _vns_ql
+from dckmst.article.heuristics import _aco, _ant_q, _penalty_kruskal, _q_learning, _tours, _vns, _vns_ql
+from dckmst.core._problem import pose
 
 INF = np.inf
 LENGTHS = np.array([[INF, 1, 4, 5], [1, INF, 2, 8], [4, 2, INF, 2], [5, 8, 2, INF]])

@@ -8,15 +8,15 @@ import pytest
 from truth import KINDS, brute_force, kmst_graph, needs_shared, published, small_matrix
 
 import dckmst
-from dckmst import _metrics
-from dckmst._check import checked_cost
-from dckmst._control import Control, stop_on_interrupt
-from dckmst._costs import Links, Matrix, Points
-from dckmst._instance import Instance
-from dckmst._problem import pose
-from dckmst.search import _searcher, _subtree
-from dckmst.search._method import local_search
-from dckmst.search._searcher import Searcher
+from dckmst.core import _metrics
+from dckmst.core._check import checked_cost
+from dckmst.core._control import Control, stop_on_interrupt
+from dckmst.core._costs import Links, Matrix, Points
+from dckmst.core._instance import Instance
+from dckmst.core._problem import pose
+from dckmst.solver.search import _searcher, _subtree
+from dckmst.solver.search._method import local_search
+from dckmst.solver.search._searcher import Searcher
 
 
 def solve(costs, *arguments, **options):

@@ -13,8 +13,8 @@ import pytest
 from truth import brute_force
 
 import dckmst
-from dckmst._problem import pose
-from dckmst.models import _handle, _methods, _process
+from dckmst.article.models import _handle, _methods, _process
+from dckmst.core._problem import pose
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
@@ -32,7 +32,7 @@ def solvers():
     found = []
     for child in psutil.Process().children():
         with suppress(psutil.NoSuchProcess):
-            found += [child] * ("dckmst.models._child" in child.cmdline())
+            found += [child] * ("dckmst.article.models._child" in child.cmdline())
     return found
 
 
@@ -48,7 +48,7 @@ def solve_until(method, solver, enough):
             signal.raise_signal(signal.SIGINT)
 
     control = dckmst.Control(time_limit=120, listener=listen)
-    with dckmst._control.stop_on_interrupt(control):
+    with dckmst.core._control.stop_on_interrupt(control):
         outcome = method(pose(dckmst.load(HARD[0]), *HARD[1:]), control, solver=solver)
     assert control.interrupted
     assert not (outcome.proved or outcome.stats["timed_out"] or solvers())
@@ -135,7 +135,8 @@ def test_the_solver_prints_nothing(capfd):
 
 def test_the_solver_dies_with_a_killed_parent():
     program = (
-        "import dckmst; from dckmst._problem import pose; from dckmst.models._methods import mtz;"
+        "import dckmst; from dckmst.core._problem import pose;"
+        "from dckmst.article.models._methods import mtz;"
         "listen = lambda seconds, cost, bound: bound is not None and print(flush=True);"
         "mtz(pose(dckmst.load('euclid-80-0'), 40, 2), dckmst.Control(listener=listen))"
     )
@@ -203,9 +204,9 @@ def test_the_start_is_off_the_clock(monkeypatch):
     answer = """print('{"status": "optimal", "arcs": [[0, 1], [1, 2]]}')"""
     stand_in(monkeypatch, answer, f"import time; time.sleep(1.5); {READY}")
     control = dckmst.Control(0.4)
-    before = dckmst._control.compiling.seconds
+    before = dckmst.core._control.compiling.seconds
     assert _methods.mtz(pose(dckmst.load("uniform-6-0"), 3, 2), control).proved
-    assert dckmst._control.compiling.seconds - before >= 1.5
+    assert dckmst.core._control.compiling.seconds - before >= 1.5
 
 
 def test_a_process_that_never_starts_is_ended(monkeypatch):

@@ -6,8 +6,8 @@ import pytest
 from truth import KINDS, brute_force, small_matrix
 
 import dckmst
-from dckmst.models._inspect import relaxation, subtour_rounds
-from dckmst.models._subtours import find_cycles
+from dckmst.article.models._inspect import relaxation, subtour_rounds
+from dckmst.article.models._subtours import find_cycles
 
 MODELS = ["mtz", "mtz-handshake", "flow", "flow-handshake", "sec", "sec-handshake"]
 

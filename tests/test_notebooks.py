@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from dckmst import InputError, load
-from dckmst._resources import NOTEBOOKS
+from dckmst.core._resources import NOTEBOOKS
 from dckmst.study import lessons
 
 PARAMETERS = {"profile": "quick"} | dict.fromkeys(["out", "instances", "k", "d", "seed", "time_limit"])

@@ -112,7 +112,7 @@ def wheel(tmp_path_factory):
     for file in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / file, source)
     for litter in (
-        "dckmst/search/__pycache__/litter.nbi",
+        "dckmst/solver/__pycache__/litter.nbi",
         "notebooks/.ipynb_checkpoints/litter-checkpoint.ipynb",
         "notebooks/outputs/quick/notebooks/litter.ipynb",
         "notebooks/litter.png",
@@ -126,7 +126,7 @@ def wheel(tmp_path_factory):
 
 
 def test_the_wheel_holds_the_code_and_its_data_and_nothing_else(wheel):
-    code = ["**/*.py", "py.typed", "*/calibration.json", "*/profiles/*.toml", "*/_report/templates/*"]
+    code = ["**/*.py", "py.typed", "**/calibration.json", "**/profiles/*.toml", "**/templates/*"]
     data = ["notebooks/*.ipynb", "instances/catalog.toml", "instances/*.csv"]
     expected = set()
     for source, place, patterns in [(ROOT / "dckmst", "dckmst", code), (ROOT, "dckmst/_data", data)]:
@@ -139,7 +139,7 @@ def test_the_wheel_holds_the_code_and_its_data_and_nothing_else(wheel):
 
 def test_the_wheel_finds_its_data_outside_the_checkout(wheel, tmp_path):
     wheel.extractall(tmp_path / "site")
-    code = "from dckmst._resources import *; print(NOTEBOOKS); print(INSTANCES)"
+    code = "from dckmst.core._resources import *; print(NOTEBOOKS); print(INSTANCES)"
     done = python("-c", code, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path / "site")})
     notebooks, instances = map(Path, done.stdout.splitlines())
     assert notebooks / "3-vns.ipynb" in tmp_path.rglob("*.ipynb")
@@ -151,7 +151,9 @@ def test_a_second_process_starts_from_the_cache(writable, tmp_path):
     """Root ignores permissions, so a file stands where a folder must not be made."""
     package, home = tmp_path / "dckmst", tmp_path / "home"
     shutil.copytree(ROOT / "dckmst", package, ignore=NO_CACHES)
-    (package / "_tiny.py").write_text("from ._compiled import kernel\n@kernel\ndef twice(x): return 2 * x\n")
+    (package / "_tiny.py").write_text(
+        "from .core._compiled import kernel\n@kernel\ndef twice(x): return 2 * x\n"
+    )
     if writable != "package":
         (package / "__pycache__").touch()
     if writable == "nothing":

@@ -10,7 +10,7 @@ from reading import graph, links, refusal, saved
 
 import dckmst
 from dckmst import load
-from dckmst._resources import INSTANCES
+from dckmst.core._resources import INSTANCES
 from dckmst.readers import _limits
 
 pytestmark = pytest.mark.filterwarnings("error")

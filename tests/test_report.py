@@ -17,8 +17,8 @@ from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from PIL import Image
 
-from dckmst.study._exhibits import Table, say
-from dckmst.study._report import write_report
+from dckmst.study.report._exhibits import Table, say
+from dckmst.study.report._site import write_report
 
 ROOT = Path(__file__).parents[1]
 NOTEBOOKS = sorted(path.stem for path in (ROOT / "notebooks").glob("[0-9]*.ipynb"))

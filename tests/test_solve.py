@@ -10,9 +10,9 @@ import pytest
 from truth import brute_force, small_matrix
 
 import dckmst
-from dckmst._files import write_atomically
-from dckmst._obstacles import obstacle
-from dckmst._problem import pose
+from dckmst.core._files import write_atomically
+from dckmst.core._obstacles import obstacle
+from dckmst.core._problem import pose
 
 LINKS = [("a", "b", 1), ("b", "c", 2), ("a", "c", 4), ("c", "d", 8), ("d", "e", 16), ("c", "e", 32)]
 SITES = {"Lisbon": (0, 0), "Porto": (0, 3), "Madrid": (5, 1), "Bilbao": (6, 5), "007": (9, 9)}

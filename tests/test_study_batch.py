@@ -9,10 +9,10 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from studies import TINY, lines, own_profile
 
 from dckmst._cli import main
-from dckmst._resources import NOTEBOOKS
+from dckmst.core._resources import NOTEBOOKS
 from dckmst.study import Study
 from dckmst.study._batch import NotebookError, execute_notebooks
-from dckmst.study._plan import NEEDS
+from dckmst.study.runs._plan import NEEDS
 
 
 def executed(tmp_path, *sources):

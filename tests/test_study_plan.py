@@ -10,10 +10,10 @@ from truth import needs_shared, published
 
 from dckmst import InputError
 from dckmst._cli import main
-from dckmst._resources import NOTEBOOKS
+from dckmst.core._resources import NOTEBOOKS
 from dckmst.study import Study
 from dckmst.study._batch import chosen_notebooks
-from dckmst.study._plan import EXPERIMENTS, NEEDS
+from dckmst.study.runs._plan import EXPERIMENTS, NEEDS
 
 
 def planned(experiment, profile=TINY, **changes):

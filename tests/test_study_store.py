@@ -19,9 +19,9 @@ import dckmst
 from dckmst._cli import main
 from dckmst._methods import METHODS
 from dckmst.study import Study
-from dckmst.study._copy import copy_of, restore
-from dckmst.study._record import storable, without_paths
 from dckmst.study._study import STORED_ONLY
+from dckmst.study.runs._copy import copy_of, restore
+from dckmst.study.runs._record import storable, without_paths
 
 VERSION_1 = TESTS / "stored-v1"
 

@@ -10,7 +10,8 @@ import pytest
 from studies import alive, diary_of, lines, own_profile, records, solve_all, start, wait_until
 
 from dckmst._cli import main
-from dckmst.study import Study, _runner
+from dckmst.study import Study
+from dckmst.study.runs import _runner
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 

@@ -12,7 +12,7 @@ from nbconvert.filters import markdown2html
 
 from dckmst import InputError
 from dckmst.study import Study, tables
-from dckmst.study._exhibits import Table, say
+from dckmst.study.report._exhibits import Table, say
 
 AWKWARD = "=1+1 <b>50%</b> $a_b$ & {#~^\\} [é 東京]"
 needs_latex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")

@@ -8,11 +8,11 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError
-from .._instance import Instance
 from .._methods import METHODS, find_method
 from .._solve import solve
 from .._sweep import sweep
+from ..core._errors import InputError
+from ..core._instance import Instance
 from ..output._json import result_json
 from ..output._save import RESULT_KINDS, can_hold, result_target
 from ..output._sweeps import SWEEP_KINDS, sweep_json, sweep_target

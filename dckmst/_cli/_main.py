@@ -6,8 +6,8 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from .._errors import InputError, SolverError
 from .._version import __version__
+from ..core._errors import InputError, SolverError
 from ..study import _commands as study_commands
 from . import _commands
 from ._terminal import drop_output, prepare_streams, tell

@@ -7,8 +7,8 @@ from argparse import ArgumentTypeError
 from collections.abc import Hashable
 from typing import Any
 
-from .._errors import InputError, did_you_mean
-from .._instance import Instance
+from ..core._errors import InputError, did_you_mean
+from ..core._instance import Instance
 
 _WORDS = {"true": True, "false": False, "none": None}
 _RANGE = re.compile(r"(\d+)(?:(?::|-|\.\.)(\d+)(?::(\d+))?)?")

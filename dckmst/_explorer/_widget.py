@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import ipywidgets as widgets
 
-from .._errors import InputError, SolverError
-from .._instance import Instance
 from .._methods import METHODS
-from .._resources import INSTANCES
-from .._result import Result
 from .._solve import solve
+from ..core._errors import InputError, SolverError
+from ..core._instance import Instance
+from ..core._resources import INSTANCES
+from ..core._result import Result
 from ..output._summary import panel, summary_html
 from ..output._text import printable, shortened
 from ..readers._load import load

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from .._errors import InputError
+from ..core._errors import InputError
 from ._style import GREY, MARKERS, PALETTE, new_axes, styled
 from ._sweeps import heading, rows
 

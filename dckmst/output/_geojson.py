@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
-from .._result import Result
+from ..core._result import Result
 from ._text import distinct_names
 from ._tree import links
 

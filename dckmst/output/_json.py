@@ -9,11 +9,11 @@ from typing import Any, get_args
 
 import numpy as np
 
-from .._check import check_tree
-from .._costs import Links
-from .._errors import InputError, InvalidTreeError
-from .._instance import Instance
-from .._result import Result, Status
+from ..core._check import check_tree
+from ..core._costs import Links
+from ..core._errors import InputError, InvalidTreeError
+from ..core._instance import Instance
+from ..core._result import Result, Status
 from ._labels import decode, encode
 from ._tree import links
 

@@ -3,7 +3,7 @@
 import networkx as nx
 import numpy as np
 
-from .._instance import Instance
+from ..core._instance import Instance
 
 _WHOLE_UP_TO = 200
 _RELAXED_UP_TO = 400

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 from numpy.typing import ArrayLike
 
-from .._instance import Instance
+from ..core._instance import Instance
 from ._captions import write_names
 from ._layout import positions, surroundings, tree_positions
 from ._style import BLUE, GREY, VERMILION, new_axes, styled
@@ -19,7 +19,7 @@ from ._text import shortened
 from ._tree import numbered_edges, numbered_vertices
 
 if TYPE_CHECKING:
-    from .._result import Result
+    from ..core._result import Result
 
 _NAMED_UP_TO = 60
 _VECTORS_UP_TO = 20_000

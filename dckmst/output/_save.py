@@ -4,9 +4,9 @@ import io
 import os
 from pathlib import Path
 
-from .._errors import InputError
-from .._instance import Instance
-from .._result import Result
+from ..core._errors import InputError
+from ..core._instance import Instance
+from ..core._result import Result
 from ._geojson import geojson
 from ._json import result_json
 from ._sheets import SHEETS

@@ -7,14 +7,14 @@ from collections.abc import Hashable, Iterable
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from .._instance import Instance
+from ..core._instance import Instance
 from ._text import column, counted, number, percent, printable, shortened
 from ._tree import links
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .._result import Result
+    from ..core._result import Result
 
 _LISTED_UP_TO = 30
 _MEANINGS = {

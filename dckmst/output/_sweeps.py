@@ -7,7 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._instance import Instance
+from ..core._instance import Instance
 from ._json import VERSION, json_text, tree_fields
 from ._sheets import SHEETS
 from ._summary import described, image, panel

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._errors import InputError
-from .._files import write_atomically
-from .._instance import Instance
+from ..core._errors import InputError
+from ..core._files import write_atomically
+from ..core._instance import Instance
 
 PICTURES = ("png", "svg", "pdf")
 

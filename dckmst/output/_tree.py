@@ -8,7 +8,7 @@ import numpy as np
 if TYPE_CHECKING:
     import networkx as nx
 
-    from .._result import Result
+    from ..core._result import Result
 
 
 def numbered_edges(result: "Result") -> np.ndarray:

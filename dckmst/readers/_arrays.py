@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._costs import Points
-from .._errors import InputError
-from .._instance import Instance
+from ..core._costs import Points
+from ..core._errors import InputError
+from ..core._instance import Instance
 from . import _limits
 from ._matrices import (
     ROUNDING,

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import _metrics
-from .._costs import Links, Points
-from .._errors import InputError, did_you_mean
-from .._instance import Instance
+from ..core import _metrics
+from ..core._costs import Links, Points
+from ..core._errors import InputError, did_you_mean
+from ..core._instance import Instance
 from . import _headers, _limits
 from ._cells import degree_bound, is_required
 from ._matrices import conflict

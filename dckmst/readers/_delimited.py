@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from .._errors import InputError
+from ..core._errors import InputError
 from . import _limits
 from ._table import HEAD, Table
 from ._tables import header_kinds

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
-from .._instance import Instance
+from ..core._errors import InputError
+from ..core._instance import Instance
 from . import _headers, _limits
 from ._arrays import read_array
 from ._columns import Columns, read_links

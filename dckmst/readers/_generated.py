@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
-from .._costs import Matrix, Points
-from .._instance import Instance
+from ..core._costs import Matrix, Points
+from ..core._instance import Instance
 from . import _limits
 
 FAMILIES = ("uniform", "euclid")

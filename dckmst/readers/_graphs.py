@@ -9,8 +9,8 @@ import networkx as nx
 import numpy as np
 from defusedxml import DefusedXmlException, ElementTree
 
-from .._errors import InputError, did_you_mean
-from .._instance import Instance
+from ..core._errors import InputError, did_you_mean
+from ..core._instance import Instance
 from . import _headers, _limits
 from ._cells import degree_bound, is_required
 from ._matrices import conflict, finite_links, unusable, why_unusable

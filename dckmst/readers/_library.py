@@ -11,9 +11,9 @@ from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from .._errors import InputError
-from .._files import write_atomically
-from .._resources import INSTANCES
+from ..core._errors import InputError
+from ..core._files import write_atomically
+from ..core._resources import INSTANCES
 
 _SUFFIXES = (".tsp", ".tsp.gz", ".atsp", ".atsp.gz")
 _DOWNLOAD_SECONDS = 300

@@ -1,6 +1,6 @@
 """How much the readers take. Larger input is refused before memory is spent on it."""
 
-from .._errors import InputError
+from ..core._errors import InputError
 
 VERTICES = 2_000_000
 MATRIX_ROWS = 10_000

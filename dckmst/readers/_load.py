@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .._errors import InputError, did_you_mean
-from .._instance import Instance
+from ..core._errors import InputError, did_you_mean
+from ..core._instance import Instance
 from ._arrays import read_array, read_sparse
 from ._delimited import read_delimited
 from ._frames import read_frame, read_link_rows, read_mapping

@@ -5,8 +5,8 @@ from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from .._costs import Links, Matrix
-from .._errors import InputError
+from ..core._costs import Links, Matrix
+from ..core._errors import InputError
 from . import _limits
 from ._options import option, quoted
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .._errors import InputError
+from ..core._errors import InputError
 
 KINDS = ("sites", "links", "matrix")
 

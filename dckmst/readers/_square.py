@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .._errors import InputError
-from .._instance import Instance
+from ..core._errors import InputError
+from ..core._instance import Instance
 from . import _limits
 from ._matrices import symmetric_matrix, warn_of_zeros
 from ._numbers import Notation, is_number

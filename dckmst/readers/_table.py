@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
-from .._errors import InputError
+from ..core._errors import InputError
 from ._options import quoted
 
 HEAD = 50

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from .._errors import InputError, did_you_mean
-from .._instance import Instance
+from ..core._errors import InputError, did_you_mean
+from ..core._instance import Instance
 from . import _headers
 from ._columns import Columns, read_links, read_sites
 from ._numbers import is_number

@@ -9,7 +9,7 @@ import zlib
 from pathlib import Path
 from typing import IO
 
-from .._errors import InputError
+from ..core._errors import InputError
 from . import _limits
 from ._options import option, quoted
 

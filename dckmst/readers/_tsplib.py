@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .. import _metrics
-from .._costs import Points
-from .._errors import InputError, did_you_mean
-from .._instance import Instance
+from ..core import _metrics
+from ..core._costs import Points
+from ..core._errors import InputError, did_you_mean
+from ..core._instance import Instance
 from . import _limits
 from ._matrices import symmetric_matrix
 from ._options import quoted

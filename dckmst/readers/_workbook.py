@@ -12,7 +12,7 @@ from typing import Any
 
 import openpyxl
 
-from .._errors import InputError
+from ..core._errors import InputError
 from . import _limits
 from ._options import Options, listed, option, quoted
 from ._table import Table, Unreadable, trimmed

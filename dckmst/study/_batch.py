@@ -6,15 +6,15 @@ from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from .._errors import InputError, did_you_mean
-from .._resources import NOTEBOOKS
-from ._child import Child
-from ._plan import EXPERIMENTS, NEEDS
-from ._pool import cores
-from ._profile import BUILT_IN
-from ._record import Run, describe
-from ._runner import distinct, progress_bar, solve_runs
+from ..core._errors import InputError, did_you_mean
+from ..core._resources import NOTEBOOKS
 from ._study import STORED_ONLY, Study
+from .runs._child import Child
+from .runs._plan import EXPERIMENTS, NEEDS
+from .runs._pool import cores
+from .runs._profile import BUILT_IN
+from .runs._record import Run, describe
+from .runs._runner import distinct, progress_bar, solve_runs
 
 
 class NotebookError(Exception):
@@ -111,7 +111,7 @@ def run_batch(
 
 
 def _write_pages(study: Study, notebooks: Sequence[str], jobs: int) -> Path:
-    from ._report import write_report
+    from .report._site import write_report
 
     with study._store.writing("pages"):
         execute_notebooks(study, [NOTEBOOKS / f"{name}.ipynb" for name in notebooks], jobs)
@@ -136,7 +136,7 @@ def execute_notebooks(study: Study, sources: Sequence[Path], jobs: int) -> None:
                 while waiting and len(running) < jobs:
                     source = waiting.pop()
                     arguments = (str(source), profile, str(study.out))
-                    child = Child(f"{__package__}._notebook", *arguments, **environment)
+                    child = Child(f"{__package__}.report._notebook", *arguments, **environment)
                     running[threads.submit(child.last_words)] = source, child
                 ended = next(as_completed(running))
                 source, child = running[ended]

@@ -4,7 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from .._problem import whole_number
+from ..core._problem import whole_number
 
 
 def add_commands(subparsers: Any) -> None:
@@ -51,7 +51,7 @@ def _study(arguments: Namespace) -> int:
 
 
 def _verify(arguments: Namespace) -> int:
-    from ._verify import verify
+    from .runs._verify import verify
 
     audit = verify(arguments.folder)
     print(audit)

@@ -8,15 +8,15 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .._errors import InputError
-from .._instance import Instance
-from .._progress import watched
-from .._resources import NOTEBOOKS
-from ._plan import Plan
-from ._profile import read_profile
-from ._record import Record, Run, describe, edges_of
-from ._runner import distinct, solve_runs
-from ._store import Store
+from ..core._errors import InputError
+from ..core._instance import Instance
+from ..core._progress import watched
+from ..core._resources import NOTEBOOKS
+from .runs._plan import Plan
+from .runs._profile import read_profile
+from .runs._record import Record, Run, describe, edges_of
+from .runs._runner import distinct, solve_runs
+from .runs._store import Store
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from ...models._job import MODELS
+from ...article.models._job import MODELS
 from ...output._style import BLUE, GREEN, GREY, INK, MARKERS, PALETTE, SKY, method_colour
-from .._exhibits import Figure, drawing
+from ..report._exhibits import Figure, drawing
 from ._checks import Finding
 from ._evidence import EUCLIDEAN, OTHER, UNIFORM, Evidence
 from ._measures import HEURISTICS, lp_gap

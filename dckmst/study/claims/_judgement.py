@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, TypeVar
 
 import pandas as pd
 
-from ..._errors import InputError
+from ...core._errors import InputError
 from ...output._text import counted
-from .._exhibits import Figure, Prose, Table, paragraph, say
+from ..report._exhibits import Figure, Prose, Table, paragraph, say
 from . import _figures, _tables, _words
 from ._checks import Finding, Verdict, examine, overall
 from ._evidence import Evidence

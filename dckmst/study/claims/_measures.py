@@ -5,7 +5,7 @@ from typing import get_args
 
 import pandas as pd
 
-from ...models._job import MODELS, Family
+from ...article.models._job import MODELS, Family
 from ._evidence import Evidence, ratio, where
 
 FORMULATIONS = get_args(Family)

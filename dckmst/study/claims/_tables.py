@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from .._cells import DASH, Cell, Column, Row
-from .._exhibits import Table
+from ..report._exhibits import Table
+from ..report._table_cells import DASH, Cell, Column, Row
 from ._checks import FEWEST_TO_TEST, Finding, Rule, Verdict, overall
 from ._rules import CLAIMS, Claim
 from ._words import PART_OUTCOMES, amount, answer, basis, expectation, plain, tally

@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from ...output._text import counted
-from .._cells import listed
-from .._exhibits import Prose, paragraph, say
+from ..report._exhibits import Prose, paragraph, say
+from ..report._table_cells import listed
 from ._checks import Check, Finding, Rule, Verdict, overall
 from ._evidence import EUCLIDEAN, UNIFORM
 from ._measures import HEURISTICS

@@ -4,8 +4,8 @@
 `means(study, 2)` is the table of the numbers drawn, and `findings(study, 2)` says what they show.
 """
 
-from .._exhibits import Figure
 from .._study import Study
+from ..report._exhibits import Figure
 from ._averages import averages, findings, means
 from ._example import example
 

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 
 from ...output._style import INK, MARKERS, method_colour
 from ...output._text import counted
-from .._cells import DASH, Cell, Column, Row, listed, number, percent, seconds
-from .._exhibits import Figure, Prose, Table, drawing, paragraph, say
 from .._gaps import same
 from .._study import Study
+from ..report._exhibits import Figure, Prose, Table, drawing, paragraph, say
+from ..report._table_cells import DASH, Cell, Column, Row, listed, number, percent, seconds
 from ._means import MEASURES, POINT, Panel, mean_frame, panel
 
 _DASHES = ("-", ":", "-.")

@@ -7,8 +7,8 @@ from ...output._plot import draw
 from ...output._style import GREY
 from ...output._tree import numbered_edges
 from ...readers._load import load
-from .._cells import number
-from .._exhibits import Figure, drawing
+from ..report._exhibits import Figure, drawing
+from ..report._table_cells import number
 
 _INSTANCE, _K = "euclid-10-10", 7
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..._errors import InputError
+from ...core._errors import InputError
 from .._gaps import excess, half_width
 
 POINT = ["n", "d", "k"]

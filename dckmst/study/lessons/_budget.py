@@ -4,8 +4,8 @@ import pandas as pd
 
 from ..._methods import find_method
 from ...output._text import counted
-from .._exhibits import Prose, Table, say
 from .._study import Study
+from ..report._exhibits import Prose, Table, say
 
 
 def budget(study: Study) -> Prose:

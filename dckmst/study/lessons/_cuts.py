@@ -5,15 +5,15 @@ from typing import Any
 import numpy as np
 from matplotlib.patheffects import withStroke
 
-from ..._errors import InputError
-from ...exact._inspect import cutting_rounds
+from ...core._errors import InputError
 from ...output._layout import positions
 from ...output._plot import draw
 from ...output._style import BLUE, GREY, INK, VERMILION
 from ...output._text import counted
 from ...readers._load import load
-from .._cells import number
-from .._exhibits import Figure, drawing
+from ...solver.exact._inspect import cutting_rounds
+from ..report._exhibits import Figure, drawing
+from ..report._table_cells import number
 from ._relaxations import draw_fractional, fractional_legend
 from ._shared import case, optimum, spaced, versus
 

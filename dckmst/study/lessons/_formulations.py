@@ -8,17 +8,17 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from ..._errors import InputError
 from ..._solve import solve
-from ...models import _inspect
-from ...models._job import MODELS
+from ...article.models import _inspect
+from ...article.models._job import MODELS
+from ...core._errors import InputError
 from ...output._plot import draw
 from ...output._style import BLUE, VERMILION
 from ...output._text import counted
 from ...readers._load import load
-from .._cells import number
-from .._exhibits import Figure, Table, drawing
 from .._gaps import same
+from ..report._exhibits import Figure, Table, drawing
+from ..report._table_cells import number
 from ._shared import case, optimum, spaced
 
 _ENUMERABLE = 9

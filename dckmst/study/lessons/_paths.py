@@ -7,16 +7,16 @@ import networkx as nx
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..._errors import InputError
-from ..._instance import Instance
-from ...heuristics import _inspect
-from ...heuristics._tours import positive_lengths
+from ...article.heuristics import _inspect
+from ...article.heuristics._tours import positive_lengths
+from ...core._errors import InputError
+from ...core._instance import Instance
 from ...output._plot import draw
 from ...output._style import GREY, INK, method_colour
 from ...output._text import counted
 from ...readers._load import load
-from .._cells import number
-from .._exhibits import Figure, drawing
+from ..report._exhibits import Figure, drawing
+from ..report._table_cells import number
 from ._shared import case, optimum, versus
 
 _LEARNT = {"aco": "pheromone", "ant-q": "AQ", "q-learning": "Q"}

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ...models._job import MODELS
+from ...article.models._job import MODELS
 from ...output._style import MARKERS, method_colour
 from ...output._text import counted
-from .._cells import DASH, Cell, Column, Row, count, percent, seconds
-from .._exhibits import Figure, Prose, Table, drawing, paragraph, say
 from .._gaps import excess, same
 from .._study import Study
+from ..report._exhibits import Figure, Prose, Table, drawing, paragraph, say
+from ..report._table_cells import DASH, Cell, Column, Row, count, percent, seconds
 
 _OURS = "branch-and-cut"
 _CASE = ["instance", "n", "k", "d"]

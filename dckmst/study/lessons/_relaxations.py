@@ -11,16 +11,16 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.lines import Line2D
 
-from ..._instance import Instance
-from ...models import _inspect
+from ...article.models import _inspect
+from ...core._instance import Instance
 from ...output._layout import positions
 from ...output._plot import draw
 from ...output._style import BLUE, INK, ORANGE
 from ...output._text import counted
 from ...readers._load import load
-from .._cells import Column, number, percent
-from .._exhibits import Figure, Table, drawing
 from .._gaps import excess
+from ..report._exhibits import Figure, Table, drawing
+from ..report._table_cells import Column, number, percent
 from ._shared import case, optimum, versus
 
 _LP_TOLERANCE = 1e-6

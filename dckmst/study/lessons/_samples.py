@@ -6,9 +6,9 @@ from ..._solve import solve
 from ...output._plot import draw
 from ...output._style import GREY, INK, method_colour
 from ...readers._load import load
-from .._cells import number
-from .._exhibits import Figure, drawing
 from .._gaps import half_width
+from ..report._exhibits import Figure, drawing
+from ..report._table_cells import number
 from ._shared import optimum
 
 

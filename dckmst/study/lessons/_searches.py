@@ -7,14 +7,14 @@ import numpy as np
 from matplotlib.lines import Line2D
 
 from ..._solve import solve
-from ...heuristics import _inspect
+from ...article.heuristics import _inspect
 from ...output._layout import positions
 from ...output._plot import draw
 from ...output._style import INK, VERMILION, method_colour
 from ...output._text import counted
 from ...readers._load import load
-from .._cells import number
-from .._exhibits import Figure, drawing
+from ..report._exhibits import Figure, drawing
+from ..report._table_cells import number
 from ._shared import case, optimum, spaced, versus
 
 _ROUNDS_SHOWN = 3

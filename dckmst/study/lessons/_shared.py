@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._errors import InputError
-from ..._instance import Instance
 from ..._solve import solve
+from ...core._errors import InputError
+from ...core._instance import Instance
 from ...output._tree import numbered_edges
-from .._cells import number, percent
 from .._gaps import excess, same
+from ..report._table_cells import number, percent
 
 
 class Tree(NamedTuple):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from .._cells import DASH, Cell, count, number, percent, seconds
+from ..report._table_cells import DASH, Cell, count, number, percent, seconds
 from ._layouts import Kind
 from ._records import Record, Summary
 

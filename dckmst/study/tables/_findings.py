@@ -5,10 +5,10 @@ import statistics
 from collections.abc import Iterable, Sequence
 
 from ...output._text import counted
-from .._cells import listed, percent, seconds
-from .._exhibits import Prose, paragraph, say
 from .._gaps import same
 from .._study import Study
+from ..report._exhibits import Prose, paragraph, say
+from ..report._table_cells import listed, percent, seconds
 from ._layouts import Kind, layout
 from ._records import Record, Summary, records
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from ..._errors import InputError
-from .._cells import Row
+from ...core._errors import InputError
+from ..report._table_cells import Row
 
 Kind = Literal["compact", "iterated", "heuristic"]
 

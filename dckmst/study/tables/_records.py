@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from .._cells import Row
 from .._gaps import excess, same
 from .._study import Study
+from ..report._table_cells import Row
 from ._layouts import Layout
 
 _STATS = ("time_limit", "nodes", "lp_value", "lp_seconds", "cycles", "rounds", "first_cost", "iterations")

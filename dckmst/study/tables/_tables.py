@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from .._cells import Cell, Column, Row
-from .._exhibits import Table
 from .._study import Study
+from ..report._exhibits import Table
+from ..report._table_cells import Cell, Column, Row
 from ._columns import BEST_MODEL, MEASURES, OWN_METHOD, Measure, optimum_cell
 from ._layouts import Layout, layout
 from ._records import Case, Record, Summary, records

@@ -1,0 +1,1 @@
+"""All that the article proposes: its models and its heuristics. Private: reach it through `dckmst`."""

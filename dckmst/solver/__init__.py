@@ -1,0 +1,1 @@
+"""Our own solver: local search, branch-and-cut and `auto`. Private: reach it through `dckmst`."""

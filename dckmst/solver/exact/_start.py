@@ -1,0 +1,64 @@
+"""Where the search starts: all links as candidates, and a relaxation on a few of them."""
+
+import numpy as np
+
+from ...core._costs import EdgeList
+from ...core._problem import Problem
+from ._graph import build_graph, cheapest_at_each_vertex
+from ._moats import grow_moats
+from ._node import Node
+from ._relaxation import Relaxation
+from ._separation import cluster_rows
+from ._solution import sparse_rows
+
+_LARGEST_CLUSTER = 60
+
+
+def first_node(problem: Problem, edges: EdgeList, tree: np.ndarray | None) -> tuple[Node, np.ndarray]:
+    """The whole problem, on each vertex's cheapest edges and those of `tree`; and each vertex's density."""
+    n, (u, v, costs) = problem.n, edges
+    paths = problem.degree.max() <= 2
+    chosen = cheapest_at_each_vertex(build_graph(n, 0.5, u, v), costs, 5 if paths else 4, np.inf)
+    density = _density(n, u[chosen], v[chosen], costs[chosen])
+    sources = np.arange(n) == density.argmax()
+    if tree is not None:
+        chosen[np.searchsorted(u * n + v, tree.min(axis=1).astype(np.int64) * n + tree.max(axis=1))] = True
+        sources[np.flatnonzero(np.bincount(tree.ravel()) == 1)[:2]] = True
+    likely = [] if paths or tree is None else [_likely_rows(problem, edges, chosen, tree, density)]
+    if not paths:
+        u, v, costs, chosen = np.append(u, v), np.append(v, u), np.tile(costs, 2), np.tile(chosen, 2)
+    graph = build_graph(n, 0.5 if paths else 1.0, np.append(np.arange(n), u), np.append(np.arange(n), v))
+    lower = np.zeros(2 * n + len(costs), dtype=bool)
+    lower[:n] = problem.required | (problem.k == n)
+    root = int(np.where(lower[:n], density, -np.inf).argmax()) if lower.any() else None
+    costs, held = np.append(np.zeros(2 * n), costs), np.append(sources, chosen)
+    if root is not None and not paths and problem.k < n and problem.required.sum() > 1:
+        moats, paid = grow_moats(graph, costs[n:], problem.required, root)
+        likely, held = [*likely, moats], held | paid
+    relaxation = Relaxation(graph, costs, lower, problem.k, np.flatnonzero(held))
+    for code in likely:
+        relaxation.restore(sparse_rows(code, relaxation.held))
+    return Node(relaxation, -np.inf, root), density
+
+
+def _likely_rows(
+    problem: Problem, edges: EdgeList, chosen: np.ndarray, tree: np.ndarray, density: np.ndarray
+) -> np.ndarray:
+    """Rows around the edges that are no dearer than the tree's dearest. They pay for trees, not for paths."""
+    u, v, costs = edges
+    cheap = np.flatnonzero(chosen & (costs <= problem._costs.between(tree[:, 0], tree[:, 1]).max()))
+    if problem.k == problem.required.sum() < problem.n:  # Other vertices serve only to connect.
+        cheap = cheap[problem.required[u[cheap]] & problem.required[v[cheap]]]
+    cheap = cheap[np.argsort(costs[cheap], kind="stable")]
+    rank = np.argsort(np.lexsort((density, np.isin(np.arange(problem.n), tree))))
+    return cluster_rows(u[cheap].astype(np.int64), v[cheap].astype(np.int64), rank, _LARGEST_CLUSTER)
+
+
+def _density(n: int, u: np.ndarray, v: np.ndarray, costs: np.ndarray) -> np.ndarray:
+    """High where the edges around a vertex are cheap. A root there spares the cuts on the largest sets."""
+    ends, others = np.append(u, v), np.append(v, u)
+    count = np.bincount(ends, minlength=n).clip(1)
+    density = -np.bincount(ends, np.tile(costs, 2), n) / count
+    for _ in range(4):
+        density = (density + np.bincount(ends, density[others], n) / count) / 2
+    return density

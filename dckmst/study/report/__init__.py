@@ -1,0 +1,1 @@
+"""From notebooks and tables to HTML and LaTeX. Private."""

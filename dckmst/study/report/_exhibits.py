@@ -1,0 +1,195 @@
+"""What a notebook shows: tables, figures and computed sentences.
+
+    Table(caption, frame, [Column("cost", "cost"), ...]).saved(study, "branch-and-cut-root")
+    with drawing(columns=2) as (figure, axes): ...
+    Figure(caption, alt, figure).saved(study, "figure-2")
+    say("The best on {} was **{:.3f}**.", name, cost)
+
+Left unsaved, as in a worked example, a table or figure is only shown.
+"""
+
+import base64
+import os
+import re
+import string
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from html import escape
+from pathlib import Path
+from typing import Any, Self
+from urllib.parse import quote
+
+import matplotlib.figure
+import pandas as pd
+from matplotlib.patches import Rectangle
+
+from ...core._files import write_atomically
+from ...output._style import render, styled
+from ...output._text import inert, printable
+from .._study import STORED_ONLY, Study
+from . import _html, _latex
+from ._table_cells import Cell, Column
+
+_PIXELS_PER_INCH = 96
+
+
+@dataclass(repr=False, eq=False)
+class _Exhibit:
+    caption: str
+    name: str | None = field(default=None, init=False)
+    profile: str = field(default="", init=False)
+    files: dict[str, Path] = field(default_factory=dict, init=False)
+    """Where it was saved, by kind of file."""
+
+    @property
+    def label(self) -> str:
+        """`Table 3` for the name table-03. Only the article's exhibits have numbers."""
+        numbered = re.fullmatch(r"(table|figure)-(\d+)", self.name or "")
+        return f"{numbered[1].title()} {int(numbered[2])}" if numbered else ""
+
+    def _write(self, kind: str, path: Path, content: str | bytes) -> None:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, content)
+        self.files[kind] = path
+
+    def _caption_html(self) -> str:
+        links = {kind: _link(path) for kind, path in self.files.items()}
+        return _html.caption(self.label, self.caption, self.profile, links)
+
+    def __repr__(self) -> str:
+        return f"<{self.label or type(self).__name__}: {self.caption}>"
+
+
+@dataclass(repr=False, eq=False)
+class Table(_Exhibit):
+    """`data` is what the CSV holds; `columns` say how its rows are shown (by default, as they are)."""
+
+    data: pd.DataFrame
+    columns: Sequence[Column] = ()
+    notes: Sequence[str] = ()
+    legend: Mapping[str, str] = field(default_factory=dict)
+    """What each mark means. Marks that no cell carries are left out."""
+    empty: str = "This study has no case for this table."
+
+    def __post_init__(self) -> None:
+        self.columns = self.columns or [
+            Column(_heading(name), name, left=not pd.api.types.is_numeric_dtype(values))
+            for name, values in self.data.items()
+        ]
+
+    def rows(self) -> list[list[Cell]]:
+        return [[column.cell(row) for column in self.columns] for row in self.data.to_dict("records")]
+
+    def saved(self, study: Study, name: str) -> Self:
+        """Write tables/NAME.csv and tables/NAME.tex."""
+        self.name, self.profile = name, study.profile.name
+        rows, folder = self.rows(), study.out / "tables"
+        caption = f"{self.caption} Profile: {self.profile}."
+        latex = _latex.document(name, caption, self.columns, rows, *self._foot(rows))
+        self._write("CSV", folder / f"{name}.csv", _csv(self.data, self.profile))
+        self._write("LaTeX", folder / f"{name}.tex", latex)
+        return self
+
+    def _foot(self, rows: list[list[Cell]]) -> tuple[dict[str, str], Sequence[str]]:
+        used = {mark for row in rows for cell in row for mark in cell.marks}
+        legend = {mark: meaning for mark, meaning in self.legend.items() if mark in used}
+        return legend, self.notes if rows else [self.empty]
+
+    def _repr_html_(self) -> str:
+        rows = self.rows()
+        grid = _html.grid(self.columns, rows) if rows else ""
+        return _html.exhibit(self._caption_html() + grid + _html.notes(*self._foot(rows)), self.name)
+
+
+@dataclass(repr=False, eq=False)
+class Figure(_Exhibit):
+    """A matplotlib figure with its caption, and `alt`, which describes it to a reader who cannot see it."""
+
+    alt: str
+    figure: matplotlib.figure.Figure
+
+    def saved(self, study: Study, name: str) -> Self:
+        """Write figures/NAME.png and figures/NAME.pdf, with the profile's name in a corner."""
+        self.name, self.profile = name, study.profile.name
+        stamp = f"Profile: {self.profile}"
+        self.figure.text(1, 0, stamp, ha="right", va="top", size=7, color="0.4", parse_math=False)
+        for kind in ("png", "pdf"):
+            self._write(kind.upper(), study.out / "figures" / f"{name}.{kind}", render(self.figure, kind))
+        return self
+
+    def _repr_html_(self) -> str:
+        png = self.files["PNG"].read_bytes() if self.files else render(self.figure, "png")
+        width = round(self.figure.get_figwidth() * _PIXELS_PER_INCH)
+        source = "data:image/png;base64," + base64.b64encode(png).decode()
+        image = f'<img src="{source}" alt="{escape(self.alt)}" width="{width}">'
+        return _html.exhibit(image + self._caption_html(), self.name)
+
+
+@contextmanager
+def drawing(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = (9, 3.6), **options: Any
+) -> Iterator[tuple[matplotlib.figure.Figure, list[Any]]]:
+    """A figure in the project's style, and a flat list of its axes. pyplot does not see it."""
+    with styled():
+        figure = matplotlib.figure.Figure(figsize=size, layout="constrained")
+        yield figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+        for ax in figure.axes:
+            if ax.collections and not ax.axison:  # Without a frame, neighbouring graphs run together.
+                frame = Rectangle((0, 0), 1, 1, fill=False, color="0.85", clip_on=False)
+                ax.add_artist(frame).set_transform(ax.transAxes)
+
+
+@dataclass(frozen=True)
+class Prose:
+    """Markdown, shown as such in a notebook."""
+
+    markdown: str
+
+    def _repr_markdown_(self) -> str:
+        return self.markdown
+
+    def __repr__(self) -> str:
+        return self.markdown
+
+
+class _Escaping(string.Formatter):
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, Prose):
+            return value.markdown
+        text = " ".join(format(value, format_spec).split())
+        # MathJax pairs dollar signs within one element only.
+        text = re.sub(r"[\\`*_{}\[\]<>&#|~!$:@]", lambda sign: f"&#{ord(sign[0])};", text)
+        return text.replace("&#36;", "<span>&#36;</span>")
+
+
+def say(template: str, /, *values: Any, **named: Any) -> Prose:
+    """Fill a Markdown template as `str.format` does. Values stay plain text, unless they are Prose."""
+    return Prose(_Escaping().format(template, *values, **named))
+
+
+def paragraph(*sentences: Prose | None) -> Prose:
+    """The sentences that there are, one after another."""
+    return Prose(" ".join(sentence.markdown for sentence in sentences if sentence and sentence.markdown))
+
+
+def _link(path: Path) -> str:
+    """A link from the notebook to a saved file. The batch's notebooks and report sit beside its folder."""
+    if os.environ.get(STORED_ONLY) or path.anchor != Path.cwd().anchor:
+        return quote(f"../{path.parent.name}/{path.name}")
+    return quote(Path(os.path.relpath(path)).as_posix())
+
+
+def _csv(data: pd.DataFrame, profile: str) -> str:
+    def plain(value: Any) -> str:
+        if isinstance(value, str):
+            return inert(printable(value))
+        return "" if pd.isna(value) else f"{value:.15g}" if isinstance(value, float) else str(value)
+
+    flat = data.set_axis(list(map(_heading, data.columns)), axis=1).assign(profile=profile)
+    return flat.astype(object).map(plain).rename(columns=plain).to_csv(index=False, lineterminator="\n")
+
+
+def _heading(name: Hashable) -> str:
+    """A name of several levels, as `agg` makes them, goes on one line."""
+    return " ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name)

@@ -1,0 +1,1 @@
+"""From a profile to stored runs: the plan, the workers and the store. Private."""

@@ -1,0 +1,209 @@
+"""A run as it is asked, and the record of it that is stored: one JSON object."""
+
+import functools
+import json
+import platform
+import re
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..._version import __version__
+from ...core._errors import InputError
+from ...core._instance import Instance
+from ...output._json import plain
+
+FORMAT = 1
+TRACE_POINTS = 40
+
+Record = dict[str, Any]
+
+_NUMBER = (int, float)
+_NOTHING = type(None)
+_FIELDS: dict[str, Any] = {
+    "instance": str,
+    "checksum": str,
+    "k": int,
+    "d": (int, _NOTHING),
+    "method": str,
+    "parameters": dict,
+    "seed": int,
+    "time_limit": _NUMBER,
+    "status": str,
+    "cost": (*_NUMBER, _NOTHING),
+    "bound": (*_NUMBER, _NOTHING),
+    "seconds": _NUMBER,
+    "note": str,
+    "stats": dict,
+    "tree": (str, _NOTHING),
+    "revision": object,
+}
+_STATUSES = ("optimal", "feasible", "infeasible", "unknown", "failed")
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One call of `solve`."""
+
+    instance: Instance
+    family: str
+    k: int
+    d: int | None
+    method: str
+    revision: int
+    given: Mapping[str, Any]
+    """The parameters that are passed to the method."""
+    parameters: Mapping[str, Any]
+    """All of its parameters, as they are stored."""
+    defaults: Mapping[str, Any]
+    variant: str
+    seed: int
+    time_limit: float
+
+    @functools.cached_property
+    def asked(self) -> Record:
+        """Everything on which the answer depends, and nothing of this machine."""
+        return {
+            "checksum": self.instance.checksum,
+            "k": self.k,
+            "d": self.d,
+            "method": self.method,
+            "revision": self.revision,
+            "parameters": self.parameters,
+            "seed": self.seed,
+            "time_limit": self.time_limit,
+        }
+
+    @functools.cached_property
+    def key(self) -> str:
+        return json.dumps(self.asked, sort_keys=True)
+
+    @property
+    def most_seconds(self) -> float:
+        """A model's LP relaxation has a limit of its own, as long as the model's."""
+        return self.time_limit * (2 if self.parameters.get("relaxation") else 1)
+
+    def is_answered_by(self, record: Record) -> bool:
+        """A parameter that the method has gained since the record was made counts as at its default."""
+        same = all(record[name] == value for name, value in self.asked.items() if name != "parameters")
+        return same and {**self.defaults, **record["parameters"]} == self.parameters
+
+    def record(
+        self,
+        status: str,
+        seconds: float,
+        note: str = "",
+        cost: float | None = None,
+        bound: float | None = None,
+        edges: list[tuple[int, int]] | None = None,
+        stats: Mapping[str, Any] = {},
+    ) -> Record:
+        """The record of this run, made on this machine. `edges` number the vertices 0..n-1."""
+        return {
+            "format": FORMAT,
+            "instance": self.instance.name,
+            **self.asked,
+            "status": status,
+            "cost": cost,
+            "bound": bound,
+            "seconds": round(seconds, 6),
+            "note": without_paths(note),
+            "made_by": _maker(self.parameters.get("solver")),
+            "stats": {name: _short(name, value) for name, value in storable(stats).items()},
+            "tree": None if edges is None else " ".join(f"{u}-{v}" for u, v in edges),
+        }
+
+
+def describe(record: Record) -> str:
+    """Name a run in a message."""
+    case = f"{record['instance']}, k = {record['k']}, d = {record['d'] or 'none'}"
+    return f"{record['method']} on {case}, seed {record['seed']}"
+
+
+def parse(line: bytes) -> Record | None:
+    """The record that a line holds; None if the line is damaged."""
+    try:
+        record = json.loads(line)
+        version = record["format"]
+    except (ValueError, TypeError, KeyError):
+        return None
+    refuse_newer(version)
+    whole = all(name in record and isinstance(record[name], kind) for name, kind in _FIELDS.items())
+    if not whole or version != FORMAT or record["status"] not in _STATUSES:
+        return None
+    return record if re.fullmatch(r"(?:\d{1,9}-\d{1,9}\b ?)*+", record["tree"] or "") else None
+
+
+def refuse_newer(version: object) -> None:
+    if isinstance(version, _NUMBER) and version > FORMAT:
+        raise InputError(
+            f"The stored runs have format {version}, and this dckmst reads format {FORMAT}: "
+            "upgrade dckmst, or choose another folder."
+        )
+
+
+def edges_of(record: Record) -> np.ndarray:
+    """The stored tree as an m x 2 array of vertices."""
+    return np.fromstring((record["tree"] or "").replace("-", " "), np.int32, sep=" ").reshape(-1, 2)
+
+
+def storable(value: Any) -> Any:
+    """`value` in JSON's types, and the same in every process, whatever a user's method has put in it."""
+
+    def stand_in(item: Any) -> Any:
+        if isinstance(item, np.ndarray | np.generic | Mapping):
+            return plain(item)
+        if isinstance(item, set | frozenset):
+            return sorted(item, key=repr)
+        return without_paths(re.sub(r" at 0x\w+", "", repr(item)))
+
+    return plain(json.loads(json.dumps(value, default=stand_in, skipkeys=True)))
+
+
+def without_paths(text: str) -> str:
+    """Cut each absolute path down to its last name. Spaces are part of a path in quotes or a known folder."""
+    for folder in sorted({str(Path.home()), *sys.path}, key=len, reverse=True):
+        text = text.replace(folder, folder.replace(" ", "_")) if Path(folder).is_absolute() else text
+    root = r"(?:[A-Za-z]:\\|~?/)"
+    quoted = rf"""(?<=['"]){root}[^'"]*[/\\](?=[^'"]*['"])"""
+    return re.sub(rf"""{quoted}|(?<![\w.)/]){root}(?:[^\s/\\'"]+[/\\])+""", "", text)
+
+
+def _short(name: str, value: Any) -> Any:
+    """Traces would fill the store: keep evenly spaced improvements, the first and last among them."""
+    if name != "trace" or not isinstance(value, list) or not all(map(_is_point, value)):
+        return value
+    kept = np.linspace(0, len(value) - 1, min(len(value), TRACE_POINTS)).round().astype(int)
+    return [[float(f"{value[i][0]:.4g}"), value[i][1], float(f"{value[i][2]:.10g}")] for i in kept]
+
+
+def _is_point(point: Any) -> bool:
+    return isinstance(point, list) and len(point) == 3 and all(isinstance(x, _NUMBER) for x in point)
+
+
+def _maker(solver: object) -> dict[str, str]:
+    """The package, the libraries that do a method's work, and the CPU."""
+    solvers = {"highs": "highsbox", "cbc": "cbcbox", "gurobi": "gurobipy"}
+    libraries = ["mip", solvers.get(str(solver).lower(), "mip")] if solver else ["numba", "highspy"]
+    versions = {library: _version(library) for library in libraries}
+    return {"dckmst": __version__, **versions, "cpu": _cpu()}
+
+
+@functools.cache
+def _version(library: str) -> str:
+    try:
+        return metadata.version(library)
+    except metadata.PackageNotFoundError:
+        return "unknown"
+
+
+@functools.cache
+def _cpu() -> str:
+    listing = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.+)", listing.read_text()) if listing.exists() else None
+    return model[1] if model else platform.processor() or platform.machine()

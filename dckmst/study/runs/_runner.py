@@ -1,0 +1,106 @@
+"""Solving runs, the longest first, and storing each as it ends."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import closing
+from time import sleep
+from typing import Protocol
+
+from tqdm import tqdm
+
+from ...core._progress import watched
+from ._pool import Allowance, Pool, cores
+from ._profile import Profile
+from ._record import Record, Run
+from ._store import Claims, Store
+
+_POLL_SECONDS = 0.5
+
+
+class Machines(Protocol):
+    """Where runs are solved: a `Pool` or a `Cluster`."""
+
+    def room(self) -> int: ...
+    def submit(self, run: Run) -> Future[Record]: ...
+    def close(self) -> None: ...
+
+
+def distinct(runs: Iterable[Run]) -> list[Run]:
+    """Experiments may ask for the same run."""
+    return list({run.key: run for run in runs}.values())
+
+
+def progress_bar(doing: str, total: int, things: str, quiet: bool = False) -> tqdm:
+    """It gives no time to the end, which the longest runs, coming first, would overstate."""
+    pace = 0.2 if watched() else 30  # A log file gets few lines.
+    shape = f"{doing} |{{bar:30}}| {{n}}/{{total}} {things} [{{elapsed}}{{postfix}}]"
+    return tqdm(total=total, mininterval=pace, maxinterval=pace, miniters=1, bar_format=shape, disable=quiet)
+
+
+def solve_runs(
+    runs: list[Run],
+    store: Store,
+    profile: Profile,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+    quiet: bool = False,
+) -> list[Record]:
+    """Solve and store the runs, and return the records of those that failed.
+
+    Ctrl-C drops the runs in progress, ends the workers and raises KeyboardInterrupt.
+    """
+    if not runs:
+        return []
+    allowance = Allowance(profile.grace_seconds, profile.memory_gb)
+    failures = []
+    with (
+        store.claims() as claims,
+        closing(_machines(store, allowance, jobs, scheduler)) as machines,
+        progress_bar("Solving", len(runs), "runs", quiet) as bar,
+    ):
+        for record in _records(runs, store, claims, machines, force):
+            if record and record["status"] == "failed":
+                failures.append(record)
+                bar.set_postfix_str(f"{len(failures)} failed", refresh=False)
+            bar.update()
+    return failures
+
+
+def _machines(store: Store, allowance: Allowance, jobs: int | None, scheduler: str | None) -> Machines:
+    if scheduler is None:
+        return Pool(jobs or cores(), allowance, str(store.locks / "compile"))
+    from ._cluster import Cluster
+
+    return Cluster(scheduler, allowance)
+
+
+def _records(
+    runs: list[Run], store: Store, claims: Claims, machines: Machines, force: bool
+) -> Iterator[Record | None]:
+    """Each run's record once it is stored; None for a run that another study on this folder has done."""
+    waiting = deque(sorted(runs, key=lambda run: (-run.most_seconds, -run.instance.n)))
+    under_way: dict[Future[Record], Run] = {}
+    while waiting or under_way:
+        elsewhere = []
+        room = machines.room()
+        while waiting and len(under_way) < room:
+            run = waiting.popleft()
+            if not claims.take(run):
+                elsewhere.append(run)
+            elif not force and store.is_finished(run):
+                claims.release(run)
+                yield None
+            else:
+                under_way[machines.submit(run)] = run
+        waiting.extendleft(reversed(elsewhere))
+        if waiting and not under_way:
+            sleep(_POLL_SECONDS)
+        ended = wait(under_way, _POLL_SECONDS, FIRST_COMPLETED).done
+        for future in sorted(ended, key=lambda future: future.exception() is not None):
+            run = under_way.pop(future)
+            store.add(run, future.result(), force)
+            claims.release(run)
+            yield future.result()
