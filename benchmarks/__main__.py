@@ -4,7 +4,7 @@ import argparse
 import importlib
 import re
 
-from ._common import ROOT, SHARED
+from ._common import DATA, ROOT
 
 PAGE = ROOT / "docs" / "benchmarks.md"
 
@@ -16,7 +16,7 @@ def main() -> None:
     chosen = parser.parse_args().names or names
     if unknown := [name for name in chosen if name not in names]:
         parser.error(f"there is no benchmark {unknown[0]!r} (choose from {', '.join(names)})")
-    if not SHARED.is_dir():
+    if not DATA.is_dir():
         print("The test data in ../shared/data is absent, so the cases that read it are skipped.")
     for name in chosen:
         text = importlib.import_module(f"benchmarks.{name}").run().strip()

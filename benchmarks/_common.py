@@ -8,20 +8,20 @@ from pathlib import Path
 from typing import Any
 
 import dckmst
-from tests.truth import SHARED, kmst_graph, published
+from tests.truth import DATA, kmst_graph, published
 
-__all__ = ["IMAGES", "ROOT", "SHARED", "in_processes", "instance", "published", "table"]
+__all__ = ["DATA", "IMAGES", "ROOT", "in_processes", "instance", "published", "table"]
 
 ROOT = Path(__file__).resolve().parents[1]
 IMAGES = ROOT / "docs" / "images"
 
-if SHARED.is_dir():
-    os.environ.setdefault("DCKMST_TSPLIB", str(SHARED / "tsplib"))
+if DATA.is_dir():
+    os.environ.setdefault("DCKMST_TSPLIB", str(DATA / "tsplib"))
 
 
 def instance(name: str) -> dckmst.Instance:
     """Any instance that `published` names."""
-    return dckmst.load(kmst_graph(name) if (SHARED / "kmst" / f"{name}.dat").is_file() else name)
+    return dckmst.load(kmst_graph(name) if (DATA / "kmst" / f"{name}.dat").is_file() else name)
 
 
 def in_processes(function: Callable[..., Any], tasks: Iterable[tuple], fresh: bool = False) -> list[Any]:

@@ -1,10 +1,10 @@
 import os
 import signal
 
-from truth import SHARED
+from truth import DATA
 
-if SHARED.is_dir():
-    os.environ.setdefault("DCKMST_TSPLIB", str(SHARED / "tsplib"))
+if DATA.is_dir():
+    os.environ.setdefault("DCKMST_TSPLIB", str(DATA / "tsplib"))
 
 # A background job inherits Ctrl-C as ignored, and the tests of Ctrl-C would then wait for it in vain.
 signal.signal(signal.SIGINT, signal.default_int_handler)

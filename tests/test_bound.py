@@ -3,7 +3,7 @@ import math
 import networkx as nx
 import numpy as np
 import pytest
-from truth import KINDS, brute_force, needs_shared, published, small_matrix
+from truth import KINDS, brute_force, needs_data, published, small_matrix
 
 import dckmst
 from dckmst.core._control import Control
@@ -58,7 +58,7 @@ def test_the_penalised_spanning_tree_is_that_of_networkx(metric, form):
     assert found.size("weight") == pytest.approx(nx.minimum_spanning_tree(graph).size("weight"))
 
 
-@needs_shared
+@needs_data
 @pytest.mark.parametrize(
     ("name", "k", "d", "cost"),
     [(name, k, d, cost) for name, k, d, _, cost in published("grid") if name in ("ch150", "uniform-200-0")],

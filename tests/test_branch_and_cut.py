@@ -8,7 +8,7 @@ import signal
 import networkx as nx
 import numpy as np
 import pytest
-from truth import KINDS, brute_force, kmst_graph, needs_shared, published, small_matrix
+from truth import KINDS, brute_force, kmst_graph, needs_data, published, small_matrix
 
 import dckmst
 from dckmst import Control
@@ -123,7 +123,7 @@ def test_no_path_is_proved(graph, k):
     assert dckmst.solve(graph, k - 1, 2, method="branch-and-cut").status == "optimal"
 
 
-@needs_shared
+@needs_data
 @pytest.mark.parametrize(("name", "k", "d", "_", "optimum"), published("grid"))
 def test_the_grid(name, k, d, _, optimum):
     result = dckmst.solve(name, k, d, method="branch-and-cut")
@@ -131,7 +131,7 @@ def test_the_grid(name, k, d, _, optimum):
     assert result.stats["root_bound"] <= result.cost
 
 
-@needs_shared
+@needs_data
 @pytest.mark.parametrize(
     ("name", "k", "d", "_", "optimum"), [row for row in published("grid") if row[0] in ("gr96", "ch150")]
 )
@@ -142,7 +142,7 @@ def test_the_proof_alone_finds_the_optimum_and_never_reports_a_bound_above_it(na
     assert 0 < max(bounds) <= optimum
 
 
-@needs_shared
+@needs_data
 @pytest.mark.parametrize(("name", "k", "d", "_", "optimum"), published("k-mst")[:17])
 def test_published_k_mst_optima(name, k, d, _, optimum):
     result = dckmst.solve(kmst_graph(name), k, d, method="branch-and-cut")

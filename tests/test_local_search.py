@@ -5,7 +5,7 @@ import tracemalloc
 import networkx as nx
 import numpy as np
 import pytest
-from truth import KINDS, brute_force, kmst_graph, needs_shared, published, small_matrix
+from truth import KINDS, brute_force, kmst_graph, needs_data, published, small_matrix
 
 import dckmst
 from dckmst.core import _metrics
@@ -47,7 +47,7 @@ def test_small_problems_reach_the_optimum_of_brute_force(kind):
             assert result.cost == pytest.approx(optimum, rel=1e-8, abs=0), (matrix, k, d, required)
 
 
-@needs_shared
+@needs_data
 @pytest.mark.parametrize(
     ("name", "k", "d", "cost"),
     [

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from truth import needs_shared, published
+from truth import needs_data, published
 
 from dckmst._cli import main
 from dckmst.study import Study, claims
@@ -13,7 +13,7 @@ from dckmst.study import Study, claims
 ROOT = Path(__file__).parents[1]
 OUT = ROOT / "outputs/standard"
 
-pytestmark = [needs_shared, pytest.mark.skipif(not OUT.is_dir(), reason="there is no outputs/standard")]
+pytestmark = [needs_data, pytest.mark.skipif(not OUT.is_dir(), reason="there is no outputs/standard")]
 
 
 @pytest.fixture

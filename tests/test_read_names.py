@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from reading import refusal, saved
 from scipy.spatial.distance import pdist
-from truth import SHARED
+from truth import DATA
 
 from dckmst import load
 from dckmst.readers import _library
@@ -27,7 +27,7 @@ def test_generated_instances_follow_their_recipes():
 
 @pytest.mark.parametrize(("name", "entry"), CATALOG["instances"].items())
 def test_catalog(name, entry):
-    if entry["family"] == "tsplib" and not SHARED.is_dir():
+    if entry["family"] == "tsplib" and not DATA.is_dir():
         pytest.skip("the test data in ../shared/data is absent")
     instance = load(name)
     assert (instance.name, instance.n, instance.checksum) == (name, entry["n"], entry["checksum"])

@@ -5,7 +5,7 @@ import gzip
 import numpy as np
 import pytest
 from reading import graph, links, refusal, saved
-from truth import SHARED, needs_shared
+from truth import DATA, needs_data
 
 from dckmst import load
 
@@ -25,29 +25,29 @@ def tour_length(instance, tour):
     return instance.matrix()[stops, np.roll(stops, 1)].sum()
 
 
-@needs_shared
+@needs_data
 @pytest.mark.parametrize(("name", "length"), OPTIMAL_TOURS.items())
 def test_published_optimal_tours(name, length):
-    words = (SHARED / "tsplib" / f"{name}.opt.tour").read_text().split("TOUR_SECTION")[1].split()
-    instance = load(SHARED / "tsplib" / f"{name}.tsp")
+    words = (DATA / "tsplib" / f"{name}.opt.tour").read_text().split("TOUR_SECTION")[1].split()
+    instance = load(DATA / "tsplib" / f"{name}.tsp")
     assert tour_length(instance, map(int, words[: instance.n])) == length
 
 
-@needs_shared
+@needs_data
 @pytest.mark.parametrize(("name", "length"), [("pcb442", 221440), ("gr666", 423710), ("att532", 309636)])
 def test_published_canonical_tours(name, length):
-    instance = load(SHARED / "tsplib" / f"{name}.tsp")
+    instance = load(DATA / "tsplib" / f"{name}.tsp")
     assert tour_length(instance, range(1, instance.n + 1)) == length
 
 
-@needs_shared
+@needs_data
 def test_every_file_loads_or_is_refused_by_name():
-    paths = list((SHARED / "tsplib").glob("*.tsp"))
+    paths = list((DATA / "tsplib").glob("*.tsp"))
     assert (
         [load(path).n for path in paths] == [int("".join(filter(str.isdigit, p.stem))) for p in paths] != []
     )
-    refusal(SHARED / "tsplib" / "br17.atsp", "br17", "asymmetric", "ATSP")
-    refusal(SHARED / "tsplib" / "a280.opt.tour", "a tour")
+    refusal(DATA / "tsplib" / "br17.atsp", "br17", "asymmetric", "ATSP")
+    refusal(DATA / "tsplib" / "a280.opt.tour", "a tour")
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 import pytest
 from studies import TINY, own_profile, solve_all
-from truth import needs_shared, published
+from truth import needs_data, published
 
 from dckmst import InputError
 from dckmst._cli import main
@@ -20,14 +20,14 @@ def planned(experiment, profile=TINY, **changes):
     return Study(profile, **changes)._plan.runs(experiment)
 
 
-@needs_shared
+@needs_data
 def test_the_standard_grid_is_the_published_one():
     cases = {(run.instance.name, run.k, run.d) for run in planned("optima", "standard")}
     assert len(cases) == 72
     assert cases == {row[:3] for row in published("grid")}
 
 
-@needs_shared
+@needs_data
 def test_the_standard_profile_holds_the_whole_study():
     plan = Study("standard")._plan
     counts = {name: Counter(run.method for run in plan.runs(name)) for name in EXPERIMENTS}
@@ -41,7 +41,7 @@ def test_the_standard_profile_holds_the_whole_study():
     assert not counts["own"]
 
 
-@needs_shared
+@needs_data
 def test_the_article_profile_has_the_articles_limits():
     limits = {(run.family, run.method[:3], run.time_limit / 3600) for run in planned("models", "article")}
     uniform = {("uniform", "mtz", 2), ("uniform", "flo", 2), ("uniform", "sec", 1)}

@@ -3,14 +3,17 @@
 import csv
 import itertools
 import math
+import os
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
 
-SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the test data in ../shared/data is absent")
+DATA = Path(os.environ.get("DCKMST_DATA") or "DCKMST_DATA-is-unset").absolute()
+needs_data = pytest.mark.skipif(
+    not DATA.is_dir(), reason="DCKMST_DATA names no folder of published instances"
+)
 
 KINDS = ["real", "ties", "zeros", "negative", "tiny", "huge", "dear", "points", "sparse"]
 
@@ -65,9 +68,9 @@ def _trees(size):
 
 def published(which):
     """The rows of one set of optima.csv, as (instance, k, d, status, cost); none if the data is absent."""
-    if not SHARED.is_dir():
+    if not DATA.is_dir():
         return []
-    with (SHARED / "optima.csv").open() as file:
+    with (DATA / "optima.csv").open() as file:
         return [
             (row["instance"], int(row["k"]), int(row["d"] or 0) or None, row["status"], float(row["cost"]))
             for row in csv.DictReader(file)
@@ -77,7 +80,7 @@ def published(which):
 
 def kmst_graph(name):
     """One of the sparse k-MST instances g01..g10, without its artificial root."""
-    rows = np.loadtxt(SHARED / "kmst" / f"{name}.dat", skiprows=2, dtype=int)
+    rows = np.loadtxt(DATA / "kmst" / f"{name}.dat", skiprows=2, dtype=int)
     graph = nx.Graph(name=name)
     graph.add_weighted_edges_from((u, v, cost) for _, u, v, cost in rows.tolist() if u and v)
     return graph
