@@ -5,6 +5,7 @@ import inspect
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial, wraps
 from typing import Any
 
 from .core._errors import InputError, did_you_mean
@@ -16,8 +17,8 @@ class Method:
     """A function `(problem, control, *, parameter=default, ...) -> Outcome`, and the problems it takes."""
 
     name: str
-    target: str
-    """`module:function`, imported on first use."""
+    target: str | Callable[..., Outcome]
+    """The function, or `module:function`, which is imported on first use."""
     revision: int = 1
     """Raise it when the method's answers change: stored runs of other revisions are then not reused."""
     general: bool = False
@@ -33,17 +34,23 @@ class Method:
 
     @property
     def function(self) -> Callable[..., Outcome]:
+        if callable(self.target):
+            return self.target
         module, name = self.target.split(":")
         return getattr(importlib.import_module(module, __package__), name)
 
     def parameters(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """All of the method's parameters: its defaults, overridden by those given."""
-        signature = inspect.signature(self.function).parameters.values()
-        defaults = {p.name: p.default for p in signature if p.kind is p.KEYWORD_ONLY}
+        signature = inspect.signature(self.function)
+        own = [p for at, p in enumerate(signature.parameters.values()) if at > 1 or p.kind is p.KEYWORD_ONLY]
+        defaults = {p.name: p.default for p in own if p.kind in (p.KEYWORD_ONLY, p.POSITIONAL_OR_KEYWORD)}
         for name in given:
-            if name not in defaults:
+            if name not in defaults and not any(p.kind is p.VAR_KEYWORD for p in own):
                 hint = did_you_mean(name, defaults) or f" (it has {', '.join(defaults) or 'none'})"
                 raise InputError(f"{self.name} has no parameter {name!r}{hint}.")
+        for name, default in defaults.items():
+            if default is signature.empty and name not in given:
+                raise InputError(f"{self.name} needs a value for its parameter {name!r}.")
         return {**defaults, **given}
 
     def refusal(self, problem: Problem) -> str | None:
@@ -95,18 +102,45 @@ METHODS = {
 }
 
 
-def find_method(name: str) -> Method:
-    """A method of the table, or the user's own, named `module:function`.
+def find_method(method: str | Callable[..., Outcome]) -> Method:
+    """A method of the table, or the user's own: a function, or its name as `module:function`.
 
     The user's function is offered every problem, and its `revision` attribute, if any, is its revision.
     """
-    if isinstance(name, str) and name in METHODS:
-        return METHODS[name]
-    if not isinstance(name, str) or not re.fullmatch(r"\w[\w.]*:\w+", name):
-        hint = did_you_mean(name, METHODS) or f" (choose from {', '.join(METHODS)})"
-        raise InputError(f"There is no method {name!r}{hint}.")
+    if callable(method):
+        return _own(_name_of(method), method)
+    if isinstance(method, str) and method in METHODS:
+        return METHODS[method]
+    if not isinstance(method, str) or not re.fullmatch(r"\w[\w.]*:\w+", method):
+        hint = did_you_mean(method, METHODS) or f" (choose from {', '.join(METHODS)})"
+        raise InputError(f"There is no method {method!r}{hint}.")
     try:
-        function = Method(name, name).function
+        function = Method(method, method).function
     except (ImportError, AttributeError) as error:
-        raise InputError(f"Cannot import the method {name!r}: {error}.") from error
-    return Method(name, name, getattr(function, "revision", 1), general=True)
+        raise InputError(f"Cannot import the method {method!r}: {error}.") from error
+    return _own(method, function)
+
+
+def _name_of(function: Callable[..., Outcome]) -> str:
+    """A function that shares a built-in method's name keeps its module, so that no result passes for one."""
+    if isinstance(function, partial):
+        return _name_of(function.func)
+    name = getattr(function, "__name__", type(function).__name__)
+    return f"{function.__module__}:{name}" if name in METHODS else name
+
+
+def _own(name: str, function: Callable[..., Outcome]) -> Method:
+    try:
+        inspect.signature(function).bind_partial("problem", "control")
+    except (TypeError, ValueError):
+        raise InputError(f"The method {name} must be a function of (problem, control).") from None
+
+    @wraps(function)
+    def checked(*arguments: Any, **parameters: Any) -> Outcome:
+        outcome = function(*arguments, **parameters)
+        if not isinstance(outcome, Outcome):
+            kind = "None" if outcome is None else f"a value of type {type(outcome).__name__}"
+            raise InputError(f"The method {name} must return dckmst.Outcome(edges), not {kind}.")
+        return outcome
+
+    return Method(name, checked, getattr(function, "revision", 1), general=True)
