@@ -14,21 +14,22 @@ from .core._check import checked_cost, tree_vertices
 from .core._control import Control, stop_on_interrupt
 from .core._errors import InputError
 from .core._obstacles import obstacle
-from .core._problem import Degrees, Outcome, Problem, pose, whole_number
+from .core._problem import Degrees, Outcome, Problem, Size, pose, whole_number
 from .core._progress import ProgressLine, watched
 from .core._result import Result, Status
 from .readers._load import load
 
 _BOUND_MEETS_COST = 1e-9
+_NO_K = 'No k means all vertices. To join just the required ones, give k="required" (-k required).'
 
 
 def solve(
     instance: Any,
-    k: int | None = None,
+    k: Size = None,
     d: Degrees = None,
     required: Iterable[Hashable] = (),
     *,
-    method: str = "auto",
+    method: str | Callable[..., Any] = "auto",
     time_limit: float | None = None,
     seed: int = 0,
     progress: bool | None = None,
@@ -40,10 +41,11 @@ def solve(
 
     Args:
         instance: An Instance, or anything that `load` takes.
-        k: The least number of vertices. All of them if left out.
+        k: The least number of vertices, or "required" for just the required ones and whatever helps to
+            join them. If left out: all vertices, or the terminals of a Steiner file.
         d: A degree bound, or a mapping from vertex to bound. No limit if left out.
         required: Vertices that must be in the tree, besides the instance's own.
-        method: A method's name, or `module:function` for one of your own.
+        method: A method's name, or your own function, itself or as `module:function`.
         time_limit: Seconds, without compilation. `auto` stops after 60 if left out.
         seed: Seeds the method's random choices.
         progress: Show cost, bound and gap during a long solve. By default, on a terminal or in a notebook.
@@ -76,12 +78,15 @@ def solve(
         note = f"Stopped after {chosen.default_limit:g} s: give time_limit= or --time-limit for longer."
     elif status == "infeasible":
         note = note or f"No tree on {problem.k} or more vertices meets the conditions."
+    if k is None and not problem.instance.default_k and 1 < problem.required.sum() < problem.n:
+        note = f"{note or ''} {_NO_K}".strip()
+    by_vertex = {label: int(bound) for label, bound in d.items()} if isinstance(d, Mapping) else {}
     edges, vertices = _labelled(problem, outcome.edges)
     one_bound = None if d is None or isinstance(d, Mapping) else int(d)
     needed = tuple(problem.instance.labels[v] for v in np.flatnonzero(problem.required).tolist())
     return Result(
         status, cost, bound, edges, vertices, seconds, chosen.name, problem.k, one_bound, problem.instance,
-        note or "", control.interrupted, outcome.stats, needed,
+        note or "", control.interrupted, outcome.stats, needed, by_vertex,
     )  # fmt: skip
 
 

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,7 +13,7 @@ from ._methods import find_method
 from ._solve import solve
 from .core._errors import InputError, SolverError
 from .core._instance import Instance
-from .core._problem import Degrees, pose, whole_number
+from .core._problem import Degrees, Size, pose, whole_number
 from .core._progress import watched
 from .core._result import Result
 from .output import _sweeps
@@ -64,11 +64,11 @@ class Sweep:
 
 def sweep(
     instance: Any,
-    k: int | Iterable[int] | None = None,
+    k: Size | Iterable[Size] = None,
     d: Degrees | Iterable[int | None] = None,
     required: Iterable[Hashable] = (),
     *,
-    method: str = "auto",
+    method: str | Callable[..., Any] = "auto",
     progress: bool | None = None,
     **options: Any,
 ) -> Sweep:
@@ -78,7 +78,8 @@ def sweep(
 
     Args:
         instance: An Instance, or anything that `load` takes.
-        k: The values of k. If left out, each from 2 to n, or 20 evenly spaced ones beyond 40 vertices.
+        k: The values of k, among which may be "required". If left out, each from 2 to n, or 20
+            evenly spaced ones beyond 40 vertices.
         d: The degree bounds, with None for no limit; or one mapping from vertex to bound.
         required: Vertices that must be in every tree.
         method: As for `solve`.
@@ -106,7 +107,7 @@ def _listed(values: Any) -> list:
     return [values] if single else list(values)
 
 
-def _cases(instance: Instance, k: Any, d: Any, required: list, method: str) -> list[_Case]:
+def _cases(instance: Instance, k: Any, d: Any, required: list, method: Any) -> list[_Case]:
     """Every (k, d), all checked before the first is solved."""
     bounds = sorted({b if b is None else whole_number("d", b, least=1) for b in _listed(d)}, key=_looseness)
     sizes = _default_sizes(instance.n) if k is None else _listed(k)
@@ -137,12 +138,13 @@ def _shown(cases: list[_Case], progress: bool | None) -> Iterator[_Case]:
     yield from tqdm(cases, "sweep", unit="solve", delay=1, disable=not shown)
 
 
-def _attempt(instance: Instance, k: int, d: int | None, required: list, method: str, options: dict) -> Result:
+def _attempt(instance: Instance, k: int, d: int | None, required: list, method: Any, options: dict) -> Result:
     """A solver's crash spoils its own row and no other."""
     try:
         return solve(instance, k, d, required, method=method, progress=False, **options)
     except SolverError as error:
-        return Result("unknown", None, None, [], [], 0.0, method, k, d, instance, f"Failed: {error}")
+        name = find_method(method).name
+        return Result("unknown", None, None, [], [], 0.0, name, k, d, instance, f"Failed: {error}")
 
 
 def _pooled(results: list[Result]) -> list[Result]:

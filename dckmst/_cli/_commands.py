@@ -33,7 +33,11 @@ _EXIT_CODES = "Exit codes: 0 a tree, 1 no tree, 2 bad input. Ctrl-C keeps the be
 
 def add_commands(subparsers: _SubParsersAction) -> None:
     one = _command(subparsers, "solve", "find the cheapest tree", _solve)
-    one.add_argument("-k", type=int, help="join at least this many vertices (default: all)")
+    one.add_argument(
+        "-k",
+        type=_values.size,
+        help="join at least this many vertices, or just the `required` (default: all)",
+    )
     one.add_argument("-d", type=_values.degree, help="the most links at one vertex (default: no limit)")
     _add_shared(one, RESULT_KINDS)
 

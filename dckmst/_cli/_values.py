@@ -24,7 +24,20 @@ def degree(text: str) -> int | None:
         raise ArgumentTypeError(f"{text!r} is not a whole number or none") from None
 
 
-def sizes(text: str) -> list[int]:
+def size(text: str) -> int | str:
+    try:
+        return "required" if text.strip().lower() == "required" else int(text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a whole number or required") from None
+
+
+def sizes(text: str) -> list[int | str]:
+    return [
+        k for part in text.split(",") for k in ([size(part)] if part.strip().isalpha() else _ranges(part))
+    ]
+
+
+def _ranges(text: str) -> list[int]:
     """`5,8,10:30:10` is 5, 8, 10, 20 and 30."""
     values: list[int] = []
     for part in text.split(","):
@@ -40,7 +53,7 @@ def sizes(text: str) -> list[int]:
 
 def degrees(text: str) -> list[int | None]:
     return [
-        d for part in text.split(",") for d in ([None] if part.strip().lower() == "none" else sizes(part))
+        d for part in text.split(",") for d in ([None] if part.strip().lower() == "none" else _ranges(part))
     ]
 
 

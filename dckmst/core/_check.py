@@ -7,13 +7,13 @@ import numpy as np
 
 from ._errors import InvalidTreeError
 from ._instance import Instance
-from ._problem import Degrees, Problem, pose
+from ._problem import Degrees, Problem, Size, pose
 
 
 def check_tree(
     instance: Instance,
     edges: Iterable[tuple[Hashable, Hashable]],
-    k: int | None = None,
+    k: Size = None,
     d: Degrees = None,
     required: Iterable[Hashable] = (),
 ) -> float:

@@ -32,6 +32,8 @@ class Instance:
     """The vertices that the file says must be in the tree."""
     source: Path | None = None
     """The file that it was read from, which no output may replace."""
+    default_k: int | None = None
+    """The k that the file implies, as a Steiner instance does by its terminals. None stands for n."""
 
     @property
     def n(self) -> int:

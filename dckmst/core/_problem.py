@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ._errors import InputError
 from ._instance import Instance
 
 Degrees = int | Mapping[Any, int] | None
+Size = int | Literal["required"] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,12 +55,11 @@ class Outcome:
     """The method's own figures, in types that JSON can hold."""
 
 
-def pose(
-    instance: Instance, k: int | None = None, d: Degrees = None, required: Iterable[Hashable] = ()
-) -> Problem:
+def pose(instance: Instance, k: Size = None, d: Degrees = None, required: Iterable[Hashable] = ()) -> Problem:
     """Check the user's arguments and state the problem that they describe."""
     n = instance.n
-    k = n if k is None else whole_number("k", k, least=1)
+    just_required = isinstance(k, str) and k == "required"
+    k = 1 if just_required else (instance.default_k or n) if k is None else whole_number("k", k, least=1)
     if k > n:
         raise InputError(f"k = {k} is more than the {n} vertices of {instance.name}.")
     unlimited = max(n - 1, 1)
@@ -76,6 +76,8 @@ def pose(
         required = [required]
     needed = np.zeros(n, dtype=bool)
     needed[[instance.index(label) for label in (*instance.required, *required)]] = True
+    if just_required and not needed.any():
+        raise InputError("k is 'required', but no vertex is: name some with required= (--require).")
     return Problem(instance, max(k, int(needed.sum())), degree, needed)
 
 

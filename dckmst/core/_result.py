@@ -1,7 +1,7 @@
 """What `solve` returns."""
 
 import os
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
@@ -44,6 +44,8 @@ class Result:
     stats: dict[str, Any] = field(default_factory=dict)
     required: tuple[Hashable, ...] = ()
     """The vertices that had to be in the tree."""
+    d_by_vertex: Mapping[Hashable, int] = field(default_factory=dict)
+    """The degree bounds if `d` was given as a mapping."""
 
     @property
     def gap(self) -> float | None:

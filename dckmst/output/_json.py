@@ -46,6 +46,7 @@ def tree_fields(result: Result) -> dict[str, Any]:
     return {
         **{name: plain(getattr(result, name)) for name in _PLAIN_FIELDS},
         "gap": result.gap,
+        "d_by_vertex": [[encode(label), bound] for label, bound in result.d_by_vertex.items()],
         "required": list(map(encode, result.required)),
         "vertices": list(map(encode, result.vertices)),
         "edges": [[encode(u), encode(v)] for u, v in result.edges],
@@ -132,6 +133,7 @@ def _result(document: dict[str, Any], path: Path) -> Result:
         edges=edges,
         vertices=list(map(decode, document["vertices"])),
         required=tuple(map(decode, document["required"])),
+        d_by_vertex={decode(label): bound for label, bound in document.get("d_by_vertex", [])},
         instance=_instance(document["instance"], edges, document["edge_costs"], path),
     )
 
@@ -174,7 +176,8 @@ def _checked(result: Result) -> Result:
     if ends != set(result.vertices) and (ends or len(result.vertices) > 1):
         raise ValueError("its vertices are not the ends of its edges")
     if result.cost is not None:
-        cost = check_tree(result.instance, result.edges, result.k, result.d, result.required)
+        d = result.d_by_vertex or result.d
+        cost = check_tree(result.instance, result.edges, result.k, d, result.required)
         if not math.isclose(cost, result.cost):
             raise ValueError(f"its links cost {cost}, not {result.cost}")
     return result

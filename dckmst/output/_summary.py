@@ -70,6 +70,8 @@ def question(result: "Result") -> str:
     parts = [f"k = {result.k:,} of {counted(instance.n, 'vertex', 'vertices')}"]
     if result.d is not None:
         parts.append(f"d = {result.d}")
+    elif result.d_by_vertex:
+        parts.append(f"d given for {len(result.d_by_vertex):,}")
     return described(instance, parts, result.required)
 
 

@@ -16,6 +16,7 @@ from ._frames import read_frame, read_link_rows, read_mapping
 from ._generated import FAMILIES, generate
 from ._library import find_tsplib, known_names
 from ._options import Options, quoted
+from ._steiner import looks_like_steiner, read_steiner
 from ._tables import read_table
 from ._text import decode, read_bytes
 from ._tsplib import looks_like_tsplib, read_tsplib
@@ -109,6 +110,9 @@ def _read_content(data: bytes, name: str, suffix: str, where: str, options: Opti
         declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data)
         text = decode(data, where, options.encoding or (declared[1].decode() if declared else None))
         return read_graphml(text.lstrip(), name, where, options)
+    if suffix in (".stp", ".gr") or looks_like_steiner(start):
+        options.allow(f"the graph file {where}", "encoding")
+        return read_steiner(decode(data, where, options.encoding, names=False), name, where)
     if suffix in (".tsp", ".atsp") or looks_like_tsplib(start):
         options.allow(f"the TSPLIB file {where}", "encoding")
         return read_tsplib(decode(data, where, options.encoding, names=False), name, where)
