@@ -27,7 +27,7 @@ benchmark: .venv/installed
 # Pin anew after a change to the dependencies in pyproject.toml. Needs uv.
 COMPILE := uv pip compile pyproject.toml --quiet --universal --python-version 3.11 --no-header --no-annotate
 lock:
-	$(COMPILE) --extra lab --extra dask --extra dev -o requirements.txt
+	$(COMPILE) --extra lab --extra dask --extra gis --extra dev -o requirements.txt
 	$(COMPILE) --extra benchmark -c requirements.txt -o benchmarks/requirements.txt \
 		$$(sed 's/==.*//; s/^/--no-emit-package=/' requirements.txt)
 

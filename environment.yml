@@ -7,4 +7,4 @@ dependencies:
   - pip
   - pip:
       - -r requirements.txt
-      - -e .[lab,dask,dev]
+      - -e .[lab,dask,gis,dev]

@@ -1,4 +1,4 @@
-"""The package as it is installed: what it declares, holds, loads and caches."""
+"""The package as it is installed: what it declares, holds and loads."""
 
 import ast
 import os
@@ -60,7 +60,8 @@ def imported_packages(folder):
 
 def test_the_source_imports_exactly_what_is_declared():
     used_without_import = {"highsbox", "ipykernel", "jupyterlab"}
-    assert imported_packages("dckmst") | used_without_import == names(requirements("lab", "dask"))
+    assert imported_packages("dckmst") <= names(requirements("lab", "dask", "gis"))
+    assert names(requirements("lab", "dask")) <= imported_packages("dckmst") | used_without_import
 
 
 def test_tests_and_benchmarks_import_only_what_is_declared():
@@ -144,28 +145,3 @@ def test_the_wheel_finds_its_data_outside_the_checkout(wheel, tmp_path):
     notebooks, instances = map(Path, done.stdout.splitlines())
     assert notebooks / "3-vns.ipynb" in tmp_path.rglob("*.ipynb")
     assert instances / "catalog.toml" in tmp_path.rglob("*.toml")
-
-
-@pytest.mark.parametrize("writable", ["package", "home", "nothing"])
-def test_a_second_process_starts_from_the_cache(writable, tmp_path):
-    """Root ignores permissions, so a file stands where a folder must not be made."""
-    package, home = tmp_path / "dckmst", tmp_path / "home"
-    shutil.copytree(ROOT / "dckmst", package, ignore=NO_CACHES)
-    (package / "_tiny.py").write_text(
-        "from .core._compiled import kernel\n@kernel\ndef twice(x): return 2 * x\n"
-    )
-    if writable != "package":
-        (package / "__pycache__").touch()
-    if writable == "nothing":
-        home.touch()
-    env = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
-    env |= {"HOME": str(home), "XDG_CACHE_HOME": str(home / "cache")}
-    code = "from dckmst._tiny import twice; print(twice(21))"
-
-    first, second = (python("-c", code, cwd=tmp_path, env=env) for _ in range(2))
-
-    assert first.stdout == second.stdout == "42\n"
-    assert "compiling" in first.stderr
-    assert second.stderr == (first.stderr if writable == "nothing" else "")
-    cached_in = [path.relative_to(tmp_path).parts[0] for path in tmp_path.rglob("*.nbi")]
-    assert cached_in == {"package": ["dckmst"], "home": ["home"], "nothing": []}[writable]

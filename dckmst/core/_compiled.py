@@ -1,9 +1,4 @@
-"""`@kernel`: compile a function with numba, cache it, and keep the time that takes off every clock.
-
-numba caches beside the source or, if that folder is read-only, in the user's cache folder. It renews a
-kernel when the kernel's own file changes, not when a kernel that it calls from another file does: after
-such an edit, delete the package's `__pycache__` folders.
-"""
+"""`@kernel`: compile a function with numba, cache it, and keep the time that takes off every clock."""
 
 import sys
 import threading
@@ -14,16 +9,16 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
+from ._code_cache import CodeCache
 from ._control import compiling
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
 def kernel(function: _Function) -> _Function:
-    try:
-        compiled = numba.njit(cache=True, nogil=True, error_model="numpy")(function)
-    except RuntimeError:  # No folder at all can be written to.
-        compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    compiled = numba.njit(nogil=True, error_model="numpy")(function)
+    if compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
+        compiled._cache = CodeCache(compiled)
     return cast(_Function, compiled)
 
 
