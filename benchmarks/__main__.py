@@ -17,10 +17,10 @@ def main() -> None:
     if unknown := [name for name in chosen if name not in names]:
         parser.error(f"there is no benchmark {unknown[0]!r} (choose from {', '.join(names)})")
     if not DATA.is_dir():
-        print("The test data in ../shared/data is absent, so the cases that read it are skipped.")
+        print("DCKMST_DATA names no folder, so only generated and TSPLIB instances are used.")
     for name in chosen:
         text = importlib.import_module(f"benchmarks.{name}").run().strip()
-        print(text, flush=True)
+        print(text or f"{name} needs instances from DCKMST_DATA, so its part stays as it is.", flush=True)
         if text:
             before, rest = PAGE.read_text(encoding="utf-8").split(f"<!-- {name} -->")
             after = rest[rest.index(f"<!-- /{name} -->") :]

@@ -1,7 +1,8 @@
-"""What the benchmarks share: the test data, worker processes and Markdown tables."""
+"""What the benchmarks share: the instances, worker processes and Markdown tables."""
 
 import multiprocessing
 import os
+import sys
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
@@ -10,18 +11,30 @@ from typing import Any
 import dckmst
 from tests.truth import DATA, kmst_graph, published
 
-__all__ = ["DATA", "IMAGES", "ROOT", "in_processes", "instance", "published", "table"]
+__all__ = ["DATA", "IMAGES", "ROOT", "at_hand", "in_processes", "instance", "published", "table"]
 
 ROOT = Path(__file__).resolve().parents[1]
 IMAGES = ROOT / "docs" / "images"
 
-if DATA.is_dir():
+if (DATA / "tsplib").is_dir():
     os.environ.setdefault("DCKMST_TSPLIB", str(DATA / "tsplib"))
 
 
 def instance(name: str) -> dckmst.Instance:
     """Any instance that `published` names."""
     return dckmst.load(kmst_graph(name) if (DATA / "kmst" / f"{name}.dat").is_file() else name)
+
+
+def at_hand(names: Iterable[str]) -> list[str]:
+    """Those of these instances that can be loaded. TSPLIB's largest are not in the download."""
+    found = []
+    for name in names:
+        try:
+            instance(name)
+            found.append(name)
+        except dckmst.InputError as error:
+            print(f"Left out: {error}", file=sys.stderr)
+    return found
 
 
 def in_processes(function: Callable[..., Any], tasks: Iterable[tuple], fresh: bool = False) -> list[Any]:

@@ -1,4 +1,4 @@
-"""branch-and-cut on every case with a published cost, one core a case."""
+"""branch-and-cut on every case with a reference optimum, one core a case."""
 
 import math
 import os
@@ -16,15 +16,15 @@ LIMIT = 600
 WARM_UP = [("euclid-100-1", 30, 2), ("euclid-60-1", 20, 3), ("uniform-60-1", 20, 2), ("uniform-60-1", 60, 3)]
 
 
-def prove(name: str, k: int, d: int | None, listed: float) -> dict:
+def prove(name: str, k: int, d: int | None, optimum: float) -> dict:
     """Loading the kernels is off the clock by itself; a first small solve takes the imports off it too."""
     dckmst.solve("uniform-20-1", 10, 2, method="branch-and-cut")
     result = dckmst.solve(instance(name), k, d, method="branch-and-cut", time_limit=LIMIT)
+    if result.status == "optimal" and not math.isclose(result.cost, optimum, rel_tol=1e-6):
+        raise AssertionError(f"{name}, k = {k}, d = {d}: proved {result.cost}, not the reference {optimum}.")
     return {
         "case": (name, k, d or "none"),
         "proved": result.status == "optimal",
-        "agrees": math.isclose(result.cost, listed, rel_tol=1e-6),
-        "listed": listed,
         "cost": result.cost,
         "gap": result.gap,
         "seconds": result.seconds,
@@ -34,33 +34,27 @@ def prove(name: str, k: int, d: int | None, listed: float) -> dict:
 
 
 def run() -> str:
-    if not published("grid"):
-        return ""
     compiling = _compilation_seconds()
-    grid, large, sparse = (
-        in_processes(prove, [(*row[:3], row[4]) for row in published(which)], fresh=which == "large")
+    sets = {
+        which: in_processes(prove, [(*row[:3], row[4]) for row in published(which)], fresh=which == "large")
         for which in ("grid", "large", "k-mst")
-    )
-    summary = [_summary(*group) for group in [("grid", grid), ("large", large), ("k-mst", sparse)]]
+    }
+    summary = [_summary(which, runs) for which, runs in sets.items() if runs]
     rows = [
         [
             *run["case"],
-            f"{run['listed']:.9g}",
             f"{run['cost']:.9g}",
             "proved" if run["proved"] else f"gap {run['gap']:.2%}",
             f"{run['seconds']:.1f}",
             run["nodes"],
             f"{run['megabytes']:.0f}",
         ]
-        for run in [*large, sparse[-1]]
+        for run in sets["large"] + sets["k-mst"][-1:]
     ]
     return "\n\n".join(
         [
-            table(
-                ["set", "cases", "proved", "equal to listed", "below", "total s", "median s", "slowest"],
-                summary,
-            ),
-            table(["instance", "k", "d", "listed", "found", "status", "seconds", "nodes", "peak MB"], rows),
+            table(["set", "cases", "proved", "total s", "median s", "slowest"], summary),
+            table(["instance", "k", "d", "cost", "status", "seconds", "nodes", "peak MB"], rows),
             f"With an empty cache, compiling the kernels took {compiling:.0f} s.",
         ]
     )
@@ -73,8 +67,6 @@ def _summary(name: str, runs: list[dict]) -> list:
         name,
         len(runs),
         sum(run["proved"] for run in runs),
-        sum(run["agrees"] for run in runs),
-        sum(not run["agrees"] and run["cost"] < run["listed"] for run in runs),
         f"{sum(seconds):.1f}",
         f"{statistics.median(seconds):.2f}",
         "{:.1f} s ({}, k = {}, d = {})".format(slowest["seconds"], *slowest["case"]),

@@ -111,13 +111,12 @@ def run(scale: float = 1.0) -> str:
         small, large = _overhead(heuristic, "seconds"), _overhead(model, "solver_seconds", "lp_seconds")
         opening, megabytes = _opening(scratch, stored)
     jobs = f"2 jobs against 1 ({runs} runs: {two.wall:.1f} s against {one.wall:.1f} s)"
-    gain = one.wall / two.wall
     rows = [
-        (jobs, f"{gain:.2f} times", "1.8 times", gain >= 1.8),
-        ("Overhead of a heuristic's run, n = 400", f"{small:.3f} s", "0.2 s", small < 0.2),
-        ("Overhead of a model's run with its LP, n = 8", f"{large:.3f} s", "0.2 s", large < 0.2),
-        (f"Opening {stored:,} stored runs ({megabytes:.0f} MB)", f"{opening:.1f} s", "10 s", opening < 10),
+        (jobs, f"{one.wall / two.wall:.2f} times"),
+        ("Overhead of a heuristic's run, n = 400", f"{small:.3f} s"),
+        ("Overhead of a model's run with its LP, n = 8", f"{large:.3f} s"),
+        (f"Opening {stored:,} stored runs ({megabytes:.0f} MB)", f"{opening:.1f} s"),
     ]
-    shown = table(["", "measured", "target", "met"], [(*row, "yes" if met else "no") for *row, met in rows])
+    shown = table(["", "measured"], rows)
     solving = f"{one.solving:.1f} s with one job and {two.solving:.1f} s with two"
     return f"{shown}\n\nThe runs themselves took {solving}."

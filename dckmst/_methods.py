@@ -97,7 +97,7 @@ METHODS = {
         Method("vns-ql", ".article.heuristics._vns_ql:vns_ql", **_TREE),
         Method("aco", ".article.heuristics._aco:aco", **_PATH),
         Method("ant-q", ".article.heuristics._ant_q:ant_q", **_PATH),
-        Method("q-learning", ".article.heuristics._q_learning:q_learning", **_PATH),
+        Method("q-learning", ".article.heuristics._q_learning:q_learning", revision=2, **_PATH),
     ]
 }
 

@@ -4,7 +4,7 @@ import csv
 
 import numpy as np
 import pytest
-from truth import brute_force, needs_data, published
+from truth import brute_force, published
 
 from benchmarks import optima
 from dckmst import load
@@ -16,9 +16,8 @@ def read(path):
         return [((row["instance"], int(row["k"]), int(row["d"])), float(row["optimum"])) for row in rows]
 
 
-@needs_data
 def test_the_file_agrees_with_the_optima_proved_elsewhere():
-    theirs = {(name, k, d): cost for name, k, d, status, cost in published("grid") if status == "optimal"}
+    theirs = {(name, k, d): cost for name, k, d, _, cost in published("grid")}
     ours = read(optima.FILE)
     assert len(ours) == 72
     assert dict(ours) == pytest.approx(theirs, rel=0, abs=1e-8)

@@ -1,4 +1,4 @@
-"""Truth from elsewhere: brute force, seeded small graphs, and the published data beside the checkout."""
+"""Truth from elsewhere: brute force, seeded small graphs, reference optima and published instances."""
 
 import csv
 import itertools
@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
+REFERENCE = Path(__file__).parents[1] / "benchmarks" / "reference.csv"
 DATA = Path(os.environ.get("DCKMST_DATA") or "DCKMST_DATA-is-unset").absolute()
 needs_data = pytest.mark.skipif(
     not DATA.is_dir(), reason="DCKMST_DATA names no folder of published instances"
@@ -67,12 +68,15 @@ def _trees(size):
 
 
 def published(which):
-    """The rows of one set of optima.csv, as (instance, k, d, status, cost); none if the data is absent."""
-    if not DATA.is_dir():
+    """One set of the reference optima, as (instance, k, d, source, optimum).
+
+    The graphs of `k-mst` are files, so that set is empty where the data folder lacks them.
+    """
+    if which == "k-mst" and not (DATA / "kmst").is_dir():
         return []
-    with (DATA / "optima.csv").open() as file:
+    with REFERENCE.open() as file:
         return [
-            (row["instance"], int(row["k"]), int(row["d"] or 0) or None, row["status"], float(row["cost"]))
+            (row["instance"], int(row["k"]), int(row["d"] or 0) or None, row["source"], float(row["optimum"]))
             for row in csv.DictReader(file)
             if row["set"] == which
         ]
