@@ -4,6 +4,8 @@ import os
 import shutil
 import subprocess
 import sys
+import venv
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -32,15 +34,15 @@ ASK = "from dckmst._outer import answer, _inner; print(answer(_inner.Pair(first=
 
 
 class Site:
-    """A copy of the package's core, with two modules of kernels."""
+    """A copy of the package, with two more modules of kernels."""
 
     def __init__(self, folder):
         self.folder, self.package, self.home = folder, folder / "dckmst", folder / "home"
-        shutil.copytree(ROOT / "dckmst/core", self.package / "core", ignore=shutil.ignore_patterns("__pyc*"))
+        shutil.copytree(ROOT / "dckmst", self.package, ignore=shutil.ignore_patterns("__pyc*"))
         self.write(__init__="", _inner=INNER, _outer=OUTER)
         self.env = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
         self.env |= {"HOME": str(self.home), "XDG_CACHE_HOME": str(self.home / "cache")}
-        self.env |= {"DCKMST_COMPILE": "always", "PYTHONDONTWRITEBYTECODE": "1"}
+        self.env |= {"DCKMST_COMPILE": "auto", "PYTHONDONTWRITEBYTECODE": "1"}
 
     def write(self, **modules):
         for name, text in modules.items():
@@ -119,3 +121,51 @@ def test_processes_that_compile_at_once_keep_each_others_entries(site):
         started = {expected: site.start(code) for expected, code in asks.items()}
         for expected, process in started.items():
             assert site.ask(process) == (expected, compiling)
+
+
+def test_a_small_problem_takes_machine_code_if_it_is_there_and_else_does_without_numba(site):
+    code = (
+        "import sys; from dckmst._outer import answer, _inner; from dckmst.core import _compiled as c;"
+        "assert c.plain_if_small(9, lambda: answer(_inner.Pair(21, 5))) == 42;"
+        "print(('numba' in sys.modules) + (c._spent == 0))"
+    )
+    assert site.ask(site.start(code)) == (0, False)
+    site.ask()
+    assert site.ask(site.start(code)) == (2, False)
+    site.write(_inner=INNER.replace("x + 0", "0 + x"))
+    assert site.ask(site.start(code)) == (1, False)
+
+
+def test_what_was_compiled_ahead_serves_a_user_who_cannot_write_there(site):
+    site.ask()
+    refuse = "import dckmst.core._code_cache as cache; cache.write_atomically = None;"
+    site.env["NUMBA_CACHE_DIR"] = str(site.home)
+    assert site.ask(site.start(refuse + ASK)) == (42, False)
+
+
+def test_an_upgrade_by_pip_leaves_no_stale_code(site, tmp_path):
+    """pip removes only the files that it installed, so the cache of the old version stays."""
+    pytest.importorskip("pip")
+    venv.create(tmp_path / "env")
+    python = tmp_path / "env" / "bin" / "python"
+    libraries = [folder for folder in sys.path if folder.endswith("-packages")]
+    (packages,) = (tmp_path / "env").glob("lib/*/site-packages")
+    (packages / "libraries.pth").write_text("\n".join(libraries))
+    env = {name: value for name, value in site.env.items() if not name.startswith(("PYTHONPATH", "PIP_"))}
+    for version, scale in [("1", 2), ("2", 3)]:
+        site.write(_inner=INNER.replace("SCALE = 2", f"SCALE = {scale}"))
+        wheel = tmp_path / f"trial-{version}-py3-none-any.whl"
+        with zipfile.ZipFile(wheel, "w") as archive:
+            for path in site.package.rglob("*.py"):
+                archive.write(path, path.relative_to(site.folder))
+            about = f"trial-{version}.dist-info"
+            archive.writestr(f"{about}/METADATA", f"Metadata-Version: 2.1\nName: trial\nVersion: {version}\n")
+            archive.writestr(
+                f"{about}/WHEEL", "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
+            )
+            archive.writestr(f"{about}/RECORD", "")
+        install = [python, "-m", "pip", "install", "--quiet", "--no-index", "--upgrade", wheel]
+        subprocess.run(install, env=env, cwd=tmp_path, check=True)
+        assert len(list(packages.rglob("*.kernel"))) == (0 if version == "1" else 2)
+        assert int(subprocess.check_output([python, "-c", ASK], env=env, cwd=tmp_path)) == 21 * scale
+        assert len(list(packages.rglob("*.kernel"))) == 2

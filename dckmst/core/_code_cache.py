@@ -9,26 +9,26 @@ So no edit or upgrade leaves stale code, and an edit elsewhere compiles nothing 
 import dis
 import enum
 import hashlib
-import pickle
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-import numba
 import numpy as np
 import platformdirs
-from numba.core import caching, compiler, serialize, types
 
 from ._files import write_atomically
 
 _PYTHON = sys.implementation.cache_tag
 
+unsaved: list[OSError] = []
+"""For each entry that no folder would take, the last folder's reason."""
 
-def _digest(*parts: object) -> str:
+
+def digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
 
 
@@ -49,7 +49,7 @@ def _is_own_module(value: object) -> bool:
 
 
 def _describe_function(function: FunctionType, seen: set[object]) -> list[object]:
-    """What a function does and reads, without its line numbers, comments and docstring."""
+    """What a function does and reads, without its line numbers and comments."""
     parts: list[object] = [function.__module__, function.__qualname__]
     if function in seen:
         return parts
@@ -70,17 +70,16 @@ def _describe_function(function: FunctionType, seen: set[object]) -> list[object
                 reads.append(function.__globals__.get(step.argval))
             elif step.opname in ("LOAD_ATTR", "LOAD_METHOD") and _is_own_module(reads[-1]):
                 reads.append(vars(reads[-1]).get(step.argval))
-    return parts + [_describe(value, seen) for value in reads]
+    return parts + [describe(value, seen) for value in reads]
 
 
-def _describe(value: Any, seen: set[object]) -> object:
+def describe(value: Any, seen: set[object] | None = None) -> object:
     """A value that machine code may depend on, in a form whose `repr` is the same in every process."""
+    seen = set() if seen is None else seen
     if hasattr(value, "py_func"):
         return [getattr(value, "targetoptions", None), _describe_function(value.py_func, seen)]
-    if isinstance(value, types.BaseTuple):
-        return [_describe(getattr(value, "instance_class", None), seen), _describe(tuple(value), seen)]
     if isinstance(value, tuple):
-        return [_describe(type(value), seen), *(_describe(item, seen) for item in value)]
+        return [describe(type(value), seen), *(describe(item, seen) for item in value)]
     if isinstance(value, frozenset):
         return sorted(map(repr, value))
     if isinstance(value, np.ndarray):
@@ -97,67 +96,68 @@ def _describe(value: Any, seen: set[object]) -> object:
     return value
 
 
-class CodeCache(caching.NullCache):
-    """The cache of one kernel. It is read from every folder, and written to the first that allows it."""
+def _folders(source: Path) -> list[Path]:
+    """`NUMBA_CACHE_DIR` if that is set, then beside the source, then the user's cache folder."""
+    branch = f"{source.parent.name}-{digest(str(source.parent))}"
+    chosen = [Path(root, branch)] if (root := os.environ.get("NUMBA_CACHE_DIR")) else []
+    own = platformdirs.user_cache_path("dckmst", appauthor=False) / "kernels" / branch
+    return [*chosen, source.parent / "__pycache__", own]
 
-    def __init__(self, dispatcher: Any) -> None:
-        self._dispatcher = dispatcher
-        self._function = dispatcher.py_func
-        self._source = Path(self._function.__code__.co_filename)
-        self._name = f"{self._source.stem}.{self._function.__name__}"
 
-    @cached_property
-    def _folders(self) -> list[Path]:
-        """`NUMBA_CACHE_DIR` if that is set, then beside the source, then the user's cache folder."""
-        branch = f"{self._source.parent.name}-{_digest(str(self._source.parent))}"
-        chosen = [Path(numba.config.CACHE_DIR, branch)] if numba.config.CACHE_DIR else []
-        own = platformdirs.user_cache_path("dckmst", appauthor=False) / "kernels" / branch
-        return [*chosen, self._source.parent / "__pycache__", own]
+def _files(folder: Path) -> list[str]:
+    try:
+        return os.listdir(folder)
+    except OSError:
+        return []
 
-    @cached_property
-    def _version(self) -> str:
-        return _digest(_describe(self._dispatcher, set()), numba.__version__, np.__version__)
 
-    def _file(self, signature: Any, codegen: Any) -> str:
-        arguments = tuple(getattr(signature, "args", signature))
-        variant = _digest(_describe(arguments, set()), codegen.magic_tuple(), numba.config.BOUNDSCHECK)
-        return f"{self._name}.{self._version}.{variant}.{_PYTHON}.kernel"
+def may_be_cached(function: FunctionType) -> bool:
+    """Whether the kernel has an entry, of any version."""
+    source = Path(function.__code__.co_filename)
+    start = f"{source.stem}.{function.__name__}."
+    return any(name.startswith(start) for folder in _folders(source) for name in _files(folder))
 
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
-        name = self._file(sig, target_context.codegen())
-        for folder in self._folders:
+
+class Entries:
+    """One version of one kernel. It is read from every folder, and written to the first that allows it."""
+
+    def __init__(self, function: FunctionType, version: str) -> None:
+        self._function, self._version = function, version
+        self._source = Path(function.__code__.co_filename)
+
+    def _name(self, variant: str) -> str:
+        return f"{self._source.stem}.{self._function.__name__}.{self._version}.{variant}.{_PYTHON}.kernel"
+
+    def read(self, variant: str) -> bytes | None:
+        for folder in _folders(self._source):
             with suppress(OSError):
-                content = (folder / name).read_bytes()
+                content = (folder / self._name(variant)).read_bytes()
                 checksum, payload = content[:32], content[32:]
                 if checksum == hashlib.sha256(payload).digest():  # Damaged machine code would crash.
-                    return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
+                    return payload
         return None
 
-    def save_overload(self, sig: Any, cres: Any) -> None:
-        if cres.library.has_dynamic_globals:  # The code holds addresses in this process.
-            return
-        payload = serialize.dumps(cres._reduce())
-        content = hashlib.sha256(payload).digest() + payload
-        for folder in self._folders:
-            with suppress(OSError):
+    def write(self, variant: str, payload: bytes) -> None:
+        for folder in _folders(self._source):
+            try:
                 folder.mkdir(parents=True, exist_ok=True)
-                write_atomically(folder / self._file(sig, cres.codegen), content)
-                return self._clear_old(folder)
+                write_atomically(folder / self._name(variant), hashlib.sha256(payload).digest() + payload)
+            except OSError as error:
+                refusal = error
+                continue
+            for name in filter(self._is_old, _files(folder)):
+                with suppress(OSError):
+                    (folder / name).unlink()
+            return
+        unsaved.append(refusal)
 
-    def _clear_old(self, folder: Path) -> None:
-        """Remove this kernel's earlier versions, kernels that are gone, and what release 1.0 cached."""
-        old = list(folder.glob(f"{self._source.stem}.*.nb[ic]"))
-        for path in folder.glob(f"*.*.*.*.{_PYTHON}.kernel"):
-            module, name, version = path.name.split(".")[:3]
-            if module != self._source.stem:
-                gone = not self._source.with_stem(module).exists()
-            elif name != self._function.__name__:
-                gone = name not in self._function.__globals__
-            else:
-                gone = version != self._version
-            if gone:
-                old.append(path)
-        for path in old:
-            with suppress(OSError):
-                path.unlink()
+    def _is_old(self, file: str) -> bool:
+        """This kernel's earlier versions are, and kernels that are gone, and all that release 1.0 cached."""
+        if not file.endswith(f".{_PYTHON}.kernel"):
+            return file.endswith((".nbi", ".nbc"))
+        module, name, version = file.split(".")[:3]
+        if module != self._source.stem:
+            return not self._source.with_stem(module).exists()
+        if name != self._function.__name__:
+            return name not in self._function.__globals__
+        return version != self._version

@@ -1,59 +1,146 @@
-"""`@kernel`: compile a function with numba, cache it, and keep the time that takes off every clock."""
+"""`@kernel`: a function that runs as plain Python until compiling pays, and then as numba's machine code.
 
+Both ways run one source and must give one answer. So a kernel uses no construct that only numba knows, adds
+floats in a loop (numpy's `sum` takes another order), adds no bool to a bool, and wraps integers around only
+through `np.multiply` and `np.add`. Neither compiling nor plain Python counts on any clock, so a time limit
+buys about the same work either way. `DCKMST_COMPILE=always` or `never` forces one way.
+"""
+
+import math
+import os
 import sys
 import threading
 import time
 from collections.abc import Callable
+from functools import cached_property, update_wrapper
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import event
+import numpy as np
 
-from ._code_cache import CodeCache
-from ._control import compiling
+from ._code_cache import may_be_cached
+from ._control import off_the_clock
+from ._errors import InputError
+
+if "numba" in sys.modules:  # Our stopwatch must start before any listener that the importer adds.
+    from . import _compiler  # noqa: F401
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_Answer = TypeVar("_Answer")
+
+SMALL = 100
+"""The most vertices at which a solve starts as plain Python."""
+PLAIN_SECONDS = 10.0
+"""The CPU time that a process spends on plain kernels before it compiles: about half of what that takes."""
+
+
+class _Way(threading.local):
+    allowance = 0.0
+    """This thread runs plain kernels until the process has spent so many seconds on them."""
+
+
+_way = _Way()
+_spent = 0.0
+
+
+class _NeedsMachineCode(Exception):
+    """A plain kernel met an overflow or a division by zero, where machine code would go on."""
+
+
+class Kernel:
+    """numba takes one for its own dispatcher, by `py_func`, `targetoptions` and `_numba_type_`."""
+
+    def __init__(self, function: Any, **options: Any) -> None:
+        update_wrapper(self, function)
+        self.py_func = function
+        self.targetoptions = {"error_model": "numpy", **options}
+        self._cached: bool | None = None
+
+    @property
+    def _numba_type_(self) -> Any:
+        return self.compiled._numba_type_
+
+    @cached_property
+    def compiled(self) -> Any:
+        with off_the_clock():
+            from ._compiler import dispatcher
+
+            return dispatcher(self)
+
+    @cached_property
+    def plain(self) -> Callable[..., Any]:
+        """The function, calling the plain twins of other kernels directly."""
+        source = self.py_func
+        scope = dict(source.__globals__)
+        twin = FunctionType(source.__code__, scope, None, source.__defaults__, source.__closure__)
+        self.plain = twin  # Already now, for kernels that call each other.
+        scope.update({name: value.plain for name, value in scope.items() if isinstance(value, Kernel)})
+        return twin
+
+    def __call__(self, *arguments: Any, **named: Any) -> Any:
+        if _spent >= _way.allowance or (_way.allowance < math.inf and self._is_cached(arguments)):
+            self._cached = True
+            return self.compiled(*arguments, **named)
+        return self._run_plain(arguments, named)
+
+    def _is_cached(self, arguments: tuple[Any, ...]) -> bool:
+        """Whether machine code is at hand. numba is not even loaded for a kernel that has no entry."""
+        if self._cached is None:
+            with off_the_clock():
+                self._cached = may_be_cached(self.py_func) and hasattr(self.compiled, "_cache")
+                self._cached = self._cached and self.compiled._cache.holds(self.compiled, arguments)
+        return self._cached
+
+    def _run_plain(self, arguments: tuple[Any, ...], named: dict[str, Any]) -> Any:
+        global _spent
+        start = time.thread_time()
+        try:
+            with off_the_clock(), np.errstate(all="ignore", over="raise"):
+                return _as_numba_returns(self.plain(*arguments, **named))
+        except ArithmeticError as error:
+            if _way.allowance == math.inf:
+                raise
+            raise _NeedsMachineCode from error
+        finally:
+            _spent += time.thread_time() - start
+
+
+def _as_numba_returns(value: Any) -> Any:
+    """With Python's numbers in place of numpy's, which may be narrow."""
+    if isinstance(value, tuple):
+        return getattr(type(value), "_make", tuple)(map(_as_numba_returns, value))
+    return value.item() if isinstance(value, np.generic) else value
 
 
 def kernel(function: _Function) -> _Function:
-    compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    if compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
-        compiled._cache = CodeCache(compiled)
-    return cast(_Function, compiled)
+    return cast(_Function, Kernel(function, nogil=True))
 
 
 def inline(function: _Function) -> _Function:
     """For a tiny helper of hot loops: numba pastes it into each kernel that calls it."""
-    return cast(_Function, numba.njit(inline="always", error_model="numpy")(function))
+    return cast(_Function, Kernel(function, inline="always"))
 
 
-class _Stopwatch(event.Listener):
-    """numba holds its lock, which nests, both to compile and to load from the cache."""
+def plain_if_small(vertices: int, work: Callable[[], _Answer]) -> _Answer:
+    """Do the work on a problem of that size. Anywhere else, kernels are always compiled.
 
-    def __init__(self) -> None:
-        self._starts: dict[int, list[float]] = {}
-
-    def on_start(self, _: event.Event) -> None:
-        self._starts.setdefault(threading.get_ident(), []).append(time.perf_counter())
-
-    def on_end(self, _: event.Event) -> None:
-        starts = self._starts[threading.get_ident()]
-        start = starts.pop()
-        if not starts:
-            compiling.seconds += time.perf_counter() - start
-
-
-class _Notice(event.Listener):
-    given = False
-
-    def on_start(self, started: event.Event) -> None:
-        if not self.given and started.data["dispatcher"].py_func.__module__.startswith("dckmst."):
-            self.given = True
-            print("dckmst: compiling for first use; this does not count against the limit.", file=sys.stderr)
-
-    def on_end(self, _: event.Event) -> None:
-        pass
+    Should a plain kernel overflow, the work is done again from its start, with machine code.
+    """
+    allowances = {"auto": PLAIN_SECONDS if vertices <= SMALL else 0.0, "always": 0.0, "never": math.inf}
+    choice = os.environ.get("DCKMST_COMPILE") or "auto"
+    if choice not in allowances:
+        raise InputError(f"DCKMST_COMPILE must be auto, always or never, not {choice!r}.")
+    before, _way.allowance = _way.allowance, allowances[choice]
+    try:
+        return work()
+    except _NeedsMachineCode:
+        _way.allowance = 0.0
+        return work()
+    finally:
+        _way.allowance = before
 
 
-event.register("numba:compiler_lock", _Stopwatch())
-event.register("numba:compile", _Notice())
+def expect_hard_work() -> None:
+    """Use machine code for the rest of this solve, however small the problem."""
+    if _way.allowance < math.inf:
+        _way.allowance = 0.0

@@ -1,4 +1,4 @@
-"""One line, redrawn in place, with the cost, bound and gap of a long solve."""
+"""One line, redrawn in place, such as that with the cost, bound and gap of a long solve."""
 
 import sys
 
@@ -15,10 +15,24 @@ def watched() -> bool:
     )
 
 
-class ProgressLine:
+class Line:
+    """There is only one last line on the screen, so each of these draws over what another left."""
+
+    _width = 0
+
+    def draw(self, text: str) -> None:
+        print("\r" + text.ljust(Line._width), end="", file=sys.stderr, flush=True)
+        Line._width = len(text)
+
+    def erase(self) -> None:
+        if Line._width:
+            print("\r" + " " * Line._width + "\r", end="", file=sys.stderr, flush=True)
+            Line._width = 0
+
+
+class ProgressLine(Line):
     def __init__(self) -> None:
         self._due = _QUIET_SECONDS
-        self._width = 0
 
     def __call__(self, seconds: float, cost: float | None, bound: float | None) -> None:
         if seconds < self._due:
@@ -26,10 +40,4 @@ class ProgressLine:
         self._due = seconds + _REDRAW_SECONDS
         figures = [("cost", cost, ".8g"), ("bound", bound, ".8g"), ("gap", relative_gap(cost, bound), ".2%")]
         shown = (f"{name} {'-' if value is None else format(value, form)}" for name, value, form in figures)
-        line = "   ".join([f"{seconds:.0f} s", *shown])
-        print("\r" + line.ljust(self._width), end="", file=sys.stderr, flush=True)
-        self._width = len(line)
-
-    def erase(self) -> None:
-        if self._width:
-            print("\r" + " " * self._width + "\r", end="", file=sys.stderr, flush=True)
+        self.draw("   ".join([f"{seconds:.0f} s", *shown]))

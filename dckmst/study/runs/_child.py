@@ -23,6 +23,7 @@ class Child:
 
     def __init__(self, module: str, *arguments: str, **environment: str) -> None:
         environment |= {f"{pool}_NUM_THREADS": "1" for pool in _THREAD_POOLS}
+        environment["DCKMST_COMPILE"] = "always"
         environment["PYTHONPATH"] = os.pathsep.join(map(os.path.abspath, sys.path))
         self._guard = None
         if _POSIX:

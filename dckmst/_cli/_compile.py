@@ -1,0 +1,62 @@
+"""`dckmst compile`: make all machine code ahead, by solving a sample of each kind of problem."""
+
+import os
+import time
+from argparse import Namespace, _SubParsersAction
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._solve import solve
+from ..core._errors import InputError
+
+
+def add_commands(subparsers: _SubParsersAction) -> None:
+    summary = "compile everything now, so that no later solve waits for it"
+    subparsers.add_parser("compile", help=summary, description=summary.capitalize() + ".").set_defaults(
+        run=_run
+    )
+
+
+def _run(_: Namespace) -> int:
+    from ..core._code_cache import unsaved
+
+    start = time.perf_counter()
+    os.environ["DCKMST_COMPILE"] = "always"
+    for instance, options in samples():
+        solve(instance, progress=False, **options)
+        if unsaved:
+            raise InputError(f"Cannot keep machine code ({unsaved[0]}): name a folder in NUMBA_CACHE_DIR.")
+    print(f"Everything is compiled, after {time.perf_counter() - start:.0f} s.")
+    return 0
+
+
+def samples() -> Iterator[tuple[Any, dict[str, Any]]]:
+    """Between them, these call every kernel with every type of argument."""
+    from ..solver.search._searcher import LARGE
+
+    for method in ("penalty-kruskal", "vns", "vns-ql", "aco", "ant-q", "q-learning"):
+        brief = {} if method == "penalty-kruskal" else {"idle_iterations": 5}
+        yield "euclid-12-0", {"k": 6, "d": 2, "method": method, **brief}
+    for d in (2, 3):
+        for instance in ("euclid-50-1", "uniform-50-0", _grid(7)):
+            for k, required in [(None, []), (30, []), (20, [1, 17, 33, 40]), ("required", [1, 17, 33, 40])]:
+                yield instance, {"k": k, "d": d, "required": required, "time_limit": 1}
+                yield instance, {"k": k, "d": d, "required": required, "method": "local-search", "kicks": 60}
+        for instance in (f"euclid-{LARGE + 1}-0", _grid(int(LARGE**0.5) + 1)):
+            for k in (None, LARGE // 2):
+                yield instance, {"k": k, "d": d, "method": "local-search", "kicks": 20}
+    yield f"euclid-{2 * LARGE}-0", {"k": 2 * LARGE - 500, "d": 3, "method": "local-search", "kicks": 0}
+    for instance in ("euclid-50-1", _grid(7), _grid(20)):
+        yield instance, {"k": "required", "required": range(0, 49, 5), "time_limit": 1}
+
+
+def _grid(side: int) -> Any:
+    """A sparse graph with whole costs."""
+    import networkx as nx
+
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(side, side))
+    costs = np.random.default_rng(0).integers(10, 20, graph.number_of_edges()).tolist()
+    nx.set_edge_attributes(graph, dict(zip(graph.edges, costs, strict=True)), "weight")
+    return graph
