@@ -14,13 +14,14 @@ from truth import brute_force
 
 import dckmst
 from dckmst.article.models import _handle, _methods, _process
+from dckmst.core import _children
 from dckmst.core._problem import pose
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
 HARD = "euclid-25-0", 15, 2
-PATH_OF_THREE = '{"solution": [[0, 1], [1, 2]]}'
-READY = """print('{"ready": true}'); """
+SAY = "import os, pickle; say = lambda **news: os.write(1, pickle.dumps(news)); print('Printed at start'); "
+READY = "say(ready=True); "
 
 
 @pytest.fixture(autouse=True)
@@ -37,7 +38,8 @@ def solvers():
 
 
 def stand_in(monkeypatch, program, start=READY):
-    monkeypatch.setattr(_handle, "_COMMAND", (sys.executable, "-S", "-u", "-c", start + program))
+    command = [sys.executable, "-S", "-u", "-c", SAY + start + program]
+    monkeypatch.setattr(_handle, "_launch", lambda _: _children.Launch(command, dict(os.environ)))
 
 
 def solve_until(method, solver, enough):
@@ -67,8 +69,9 @@ def test_ctrl_c_keeps_the_bound_of_algorithm_1(solver):
 
 
 def test_a_solver_that_overruns_is_ended_and_keeps_its_best(monkeypatch):
-    news = [PATH_OF_THREE, '{"solution": [[0, 1], [2, 3]]}', '{"bound": 1, "nodes": 7}', '{"bound": 2']
-    stand_in(monkeypatch, f"import time; print(*{news}, sep='\\n'); time.sleep(600)")
+    news = "say(solution=[(0, 1), (1, 2)]); say(solution=[(0, 1), (2, 3)]); say(bound=1, nodes=7)"
+    cut_short = "os.write(1, pickle.dumps({'bound': 2})[:-3])"
+    stand_in(monkeypatch, f"import time; {news}; {cut_short}; time.sleep(600)")
     result = dckmst.solve("uniform-6-0", 3, 2, method="mtz", time_limit=0.5)
     assert (result.status, result.edges) == ("feasible", [(0, 1), (1, 2)])
     assert 0 < result.bound < result.cost
@@ -111,7 +114,7 @@ def test_a_crash_is_an_error_with_its_cause(monkeypatch, program, cause, start):
 
 
 def test_a_false_optimum_is_refused(monkeypatch):
-    stand_in(monkeypatch, """print('{"status": "optimal", "arcs": [[0, 1], [1, 2], [2, 0]]}')""")
+    stand_in(monkeypatch, "say(status='optimal', arcs=[(0, 1), (1, 2), (2, 0)])")
     with pytest.raises(dckmst.InvalidTreeError, match="cycle"):
         dckmst.solve("uniform-6-0", 3, 2, method="mtz")
 
@@ -128,6 +131,14 @@ def test_a_real_solver_out_of_memory():
         _methods.flow(pose(dckmst.load("euclid-400-0"), 200, 2), dckmst.Control(120, listener=squeeze))
 
 
+def test_a_missing_solver_gives_its_own_cause(tmp_path, monkeypatch):
+    (tmp_path / "lib").mkdir()
+    (tmp_path / "lib" / "libgurobi120.so").write_text("not a library")
+    monkeypatch.setenv("GUROBI_HOME", str(tmp_path))
+    with pytest.raises(dckmst.InputError, match=r"gurobi is not available \(.*libgurobi120.so.*highs"):
+        dckmst.solve("uniform-6-0", method="mtz", solver="gurobi")
+
+
 def test_the_solver_prints_nothing(capfd):
     assert dckmst.solve("uniform-6-0", 4, 2, method="mtz", solver="cbc", relaxation=True).status == "optimal"
     assert capfd.readouterr() == ("", "")
@@ -142,9 +153,10 @@ def test_the_solver_dies_with_a_killed_parent():
     )
     with subprocess.Popen([sys.executable, "-c", program], stdout=subprocess.PIPE) as parent:
         parent.stdout.readline()
-        (solver,) = psutil.Process(parent.pid).children()
+        guard, solver = psutil.Process(parent.pid).children()
         parent.kill()
     assert_leaves(solver)
+    assert_leaves(guard)
 
 
 def assert_leaves(solver):
@@ -182,10 +194,11 @@ def test_one_process_serves_until_it_dies_or_the_solver_changes():
 
 def test_an_idle_process_leaves(monkeypatch):
     monkeypatch.setattr(_handle, "_IDLE_SECONDS", 0.3)
+    others = set(psutil.Process().children())
     for _ in range(2):
         assert dckmst.solve("uniform-6-0", method="mtz").status == "optimal"
-        for idle in solvers():
-            assert_leaves(idle)
+        for process in set(psutil.Process().children()) - others:  # The idle one, and its guard.
+            assert_leaves(process)
 
 
 @pytest.mark.parametrize(("solver", "method"), [("highs", "flow"), ("highs", "sec"), ("cbc", "flow")])
@@ -201,7 +214,7 @@ def test_a_run_does_not_depend_on_the_runs_before(solver, method):
 
 def test_the_start_is_off_the_clock(monkeypatch):
     """The stand-in starts more slowly than the limit and the grace together allow."""
-    answer = """print('{"status": "optimal", "arcs": [[0, 1], [1, 2]]}')"""
+    answer = "say(status='optimal', arcs=[(0, 1), (1, 2)])"
     stand_in(monkeypatch, answer, f"import time; time.sleep(1.5); {READY}")
     control = dckmst.Control(0.4)
     before = dckmst.core._control.compiling.seconds
@@ -212,9 +225,10 @@ def test_the_start_is_off_the_clock(monkeypatch):
 def test_a_process_that_never_starts_is_ended(monkeypatch):
     stand_in(monkeypatch, "import time; time.sleep(600)", start="")
     monkeypatch.setattr(_process, "_START_SECONDS", 0.1)
+    before = set(_children._living)
     with pytest.raises(dckmst.SolverError, match="highs did not start within"):
         small()
-    assert not _handle._living
+    assert _children._living <= before
 
 
 def test_threads_get_their_own_answers_and_leave_one_process():
@@ -229,7 +243,7 @@ FORKING = """
 import os, sys, dckmst, psutil
 def solve():
     assert dckmst.solve("uniform-6-0", method="mtz").status == "optimal"
-    return {child.pid for child in psutil.Process().children()}
+    return {child.pid for child in psutil.Process().children() if child.name() != "sh"}
 (idle,) = solve()
 if not os.fork():
     sys.exit(len(solve() - {idle}) != 1)

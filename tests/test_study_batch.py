@@ -2,6 +2,7 @@
 
 import json
 import sys
+import tempfile
 
 import nbformat
 import pytest
@@ -13,6 +14,17 @@ from dckmst.core._resources import NOTEBOOKS
 from dckmst.study import Study
 from dckmst.study._batch import NotebookError, execute_notebooks
 from dckmst.study.runs._plan import NEEDS
+
+
+@pytest.fixture
+def tmp_path(tmp_path, monkeypatch):
+    """Notebooks, profiles, outputs and scratch files all lie in a folder with an awkward name."""
+    folder = tmp_path / "a b é {3} [x] 100%"
+    folder.mkdir()
+    with tempfile.TemporaryDirectory(prefix="é {3} ") as scratch:  # Short enough for a socket's name.
+        monkeypatch.setattr(tempfile, "tempdir", scratch)
+        monkeypatch.setenv("TMPDIR", scratch)
+        yield folder
 
 
 def executed(tmp_path, *sources):

@@ -6,10 +6,10 @@ from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from ..core._children import Child, python
 from ..core._errors import InputError, did_you_mean
 from ..core._resources import NOTEBOOKS
 from ._study import STORED_ONLY, Study
-from .runs._child import Child
 from .runs._plan import EXPERIMENTS, NEEDS
 from .runs._pool import cores
 from .runs._profile import BUILT_IN
@@ -124,7 +124,7 @@ def execute_notebooks(study: Study, sources: Sequence[Path], jobs: int) -> None:
     file = study.profile.file
     profile = file.stem if BUILT_IN.get(file.stem) == file else str(file)
     waiting = list(sources)  # Taken from the end: the closing notebook is the longest.
-    running: dict[Future[str], tuple[Path, Child]] = {}
+    running: dict[Future[str | None], tuple[Path, Child]] = {}
     with (
         TemporaryDirectory() as scratch,
         ThreadPoolExecutor(jobs) as threads,
@@ -136,15 +136,15 @@ def execute_notebooks(study: Study, sources: Sequence[Path], jobs: int) -> None:
                 while waiting and len(running) < jobs:
                     source = waiting.pop()
                     arguments = (str(source), profile, str(study.out))
-                    child = Child(f"{__package__}.report._notebook", *arguments, **environment)
-                    running[threads.submit(child.last_words)] = source, child
+                    child = Child(python(f"{__package__}.report._notebook", *arguments, **environment))
+                    running[threads.submit(child.news.get)] = source, child
                 ended = next(as_completed(running))
                 source, child = running[ended]
-                if child.process.returncode:
-                    cause = f"at {ended.result()}" if ended.result() else f"to run. {child.epitaph()}"
+                if (failure := ended.result()) != "":
+                    cause = f"at {failure}" if failure else f"to run: {child.cause_of_death()}."
                     raise NotebookError(f"The notebook {source.name} failed {cause}")
-                running.pop(ended)[1].close()
+                running.pop(ended)[1].end()
                 bar.update()
         finally:
             for _, child in running.values():
-                child.close()
+                child.end()

@@ -1,9 +1,8 @@
-"""The process that runs models: pickled requests on standard input, lines of JSON on standard output."""
+"""The process that runs models: it takes requests from its parent, and sends news."""
 
+import ctypes
 import gc
-import json
 import os
-import pickle
 import queue
 import sys
 import threading
@@ -15,6 +14,7 @@ from typing import cast
 import psutil
 from mip import MipBaseException
 
+from ...core._children import Parent
 from ...core._errors import InputError, SolverError
 from ._backends import BACKENDS, Backend
 from ._job import Job, Request
@@ -24,25 +24,24 @@ from ._subtours import eliminate_subtours
 _HOW_TO_GET = {
     "highs": "install the package highsbox",
     "cbc": "install the package cbcbox",
-    "gurobi": "install Gurobi with a licence and set GUROBI_HOME, or use solver='highs'",
+    "gurobi": "install Gurobi itself, with a licence, and set GUROBI_HOME to it, or use solver='highs'",
 }
 _SPARE_BYTES = 64 << 20
 """An allocator may hold on to what a model has freed. With more than this, leaving gives it back."""
 
 
 def main(solver: str, idle_seconds: float) -> None:
-    news = os.fdopen(os.dup(1), "w")
+    parent = Parent()
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # CBC and Gurobi print even when told not to.
 
     def send(**fields: object) -> None:
-        news.write(json.dumps(fields) + "\n")
-        news.flush()
+        parent.send(fields)
 
     requests: queue.SimpleQueue[Request] = queue.SimpleQueue()
     stop = threading.Event()
-    threading.Thread(target=_heed_parent, args=(requests, stop), daemon=True).start()
     try:
-        _backend(solver, 0)  # Loads the solver's library.
+        _backend(solver, 0)  # First: on Windows, loading a library can hang while a thread waits for input.
+        threading.Thread(target=_heed, args=(parent, requests, stop), daemon=True).start()
         gc.collect()
         gc.freeze()
         most = psutil.Process().memory_info().rss + _SPARE_BYTES
@@ -60,17 +59,15 @@ def main(solver: str, idle_seconds: float) -> None:
         send(refusal=str(error))
 
 
-def _heed_parent(requests: queue.SimpleQueue[Request], stop: threading.Event) -> None:
-    """The end of the input means that the parent is gone, however it went."""
+def _heed(parent: Parent, requests: queue.SimpleQueue[Request], stop: threading.Event) -> None:
+    """The end of the requests means that the parent is gone, however it went."""
     try:
-        with open(0, "rb") as pipe:
-            while pipe.peek(1):
-                request = pickle.load(pipe)
-                if request == "stop":
-                    stop.set()
-                else:
-                    requests.put(request)
-                del request  # A job can be large.
+        for request in parent.requests:
+            if request == "stop":
+                stop.set()
+            else:
+                requests.put(request)
+            del request  # A job can be large.
     except Exception:
         traceback.print_exc()
     finally:
@@ -81,7 +78,21 @@ def _backend(solver: str, seed: int) -> Backend:
     try:
         return BACKENDS[solver](seed)
     except (OSError, ImportError, NameError, AttributeError, StopIteration, MipBaseException) as error:
-        raise InputError(f"The solver {solver} is not available: {_HOW_TO_GET[solver]}.") from error
+        cause = (solver == "gurobi" and _gurobis_refusal()) or str(error) or type(error).__name__
+        cause = " ".join(cause.split()).rstrip(".")
+        raise InputError(f"The solver {solver} is not available ({cause}): {_HOW_TO_GET[solver]}.") from error
+
+
+def _gurobis_refusal() -> str | None:
+    """Why Gurobi will not start, in its own words, which python-mip drops."""
+    with suppress(KeyError, OSError, AttributeError):
+        if (path := sys.modules["mip.gurobi"].lib_path) is None:
+            return "its library was not found"
+        library, environment = ctypes.CDLL(path), ctypes.c_void_p()
+        library.GRBgeterrormsg.restype = ctypes.c_char_p
+        if library.GRBloadenv(ctypes.byref(environment), b"") and environment:
+            return "Gurobi says: " + library.GRBgeterrormsg(environment).decode(errors="replace")
+    return None
 
 
 def _run(job: Job, send: Callable[..., None], stop: threading.Event) -> None:

@@ -6,9 +6,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
-from ...core._control import Control, compiling
+from ...core._children import Child
+from ...core._control import Control, off_the_clock
 from ...core._errors import InputError, SolverError
-from ._handle import Child, News, take_idle
+from ._handle import News, keep, start, take_idle
 from ._job import Job
 
 _POLL_SECONDS = 0.05
@@ -22,10 +23,10 @@ def run_child(job: Job, control: Control, receive: Callable[[News], None]) -> No
 
     Like compilation, the wait for a child that is ready counts on no clock, so it moves the deadline.
     """
-    start = time.perf_counter()
-    child = _ready_child(job.variant.solver, control)
-    waited = time.perf_counter() - start
-    compiling.seconds += waited
+    began = time.perf_counter()
+    with off_the_clock():
+        child = _ready_child(job.variant.solver, control)
+    waited = time.perf_counter() - began
     if child is None:
         return
     finished = False
@@ -33,7 +34,7 @@ def run_child(job: Job, control: Control, receive: Callable[[News], None]) -> No
         finished = _follow(child, replace(job, deadline=job.deadline + waited), control, receive)
     finally:
         if finished and not control.interrupted:
-            child.keep()
+            keep(child)
         else:
             child.end()
     if not finished:
@@ -46,14 +47,14 @@ def _ready_child(solver: str, control: Control) -> Child | None:
     if child := take_idle(solver):
         with suppress(SolverError):
             return _greet(child, solver, control)
-    return _greet(Child(solver), solver, control)
+    return _greet(start(solver), solver, control)
 
 
 def _greet(child: Child, solver: str, control: Control) -> Child | None:
     """A child that has answered waits for its job however long it has been idle. Any other is ended."""
     ready = False
     try:
-        child.ask("greet")
+        child.send("greet")
         give_up = time.monotonic() + _START_SECONDS
         while not (ready or control.interrupted):
             if time.monotonic() > give_up:
@@ -68,12 +69,12 @@ def _greet(child: Child, solver: str, control: Control) -> Child | None:
 def _follow(child: Child, job: Job, control: Control, receive: Callable[[News], None]) -> bool:
     """Whether the child finished the job."""
     solver, deadline = job.variant.solver, job.deadline
-    child.ask(job)
+    child.send(job)
     while time.monotonic() < deadline + _GRACE_SECONDS[solver]:
         if control.interrupted and deadline > time.monotonic():
             if solver != "cbc":  # Only CBC has more to tell if asked.
                 break
-            child.ask("stop")
+            child.send("stop")
             deadline = time.monotonic()
         news = _next_news(child, solver)
         receive(news)

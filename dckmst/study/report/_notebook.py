@@ -1,6 +1,6 @@
 """The process that executes one notebook with papermill, and stores it free of this machine's paths.
 
-Its arguments are the notebook, the profile and the output folder. If a cell fails, it prints the cause.
+Its arguments are the notebook, the profile and the output folder. It sends what went wrong, or "".
 """
 
 import json
@@ -17,6 +17,7 @@ from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
 from nbclient.exceptions import DeadKernelError
 
+from ...core._children import Parent
 from ...core._files import write_atomically
 from ..runs._profile import BUILT_IN
 
@@ -45,7 +46,7 @@ def execute(source: Path, profile: str, out: Path) -> str | None:
     started: list[Any] = []
     try:
         notebook = papermill.execute_notebook(
-            source,
+            nbformat.read(source, as_version=4),  # papermill would take braces in a path for parameters.
             None,
             {"profile": profile, "out": str(out)},
             kernel_name="python3",
@@ -103,9 +104,4 @@ def _tidy(notebook: Any, profile: str, out: Path) -> None:
 if __name__ == "__main__":
     for variable in ("JPY_SESSION_NAME", "MPLBACKEND"):  # These belong to the caller's session.
         os.environ.pop(variable, None)
-    to_parent = os.dup(1)
-    os.dup2(2, 1)  # The kernel inherits it.
-    failure = execute(Path(sys.argv[1]), sys.argv[2], Path(sys.argv[3]))
-    if failure:
-        os.write(to_parent, failure.encode(errors="replace"))
-        sys.exit(1)
+    Parent().send(execute(Path(sys.argv[1]), sys.argv[2], Path(sys.argv[3])) or "")

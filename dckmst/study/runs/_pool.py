@@ -1,18 +1,16 @@
 """Worker processes on this machine, and the watchdog that ends a run that takes too much time or memory."""
 
 import os
-import pickle
 import queue
 import threading
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 import psutil
 
-from ._child import Child
+from ...core._children import Child, python
 from ._record import Record, Run
 
 _TICK_SECONDS = 0.25
@@ -50,20 +48,15 @@ class Worker:
     """One long-lived process that solves a run at a time."""
 
     def __init__(self, compile_lock: str) -> None:
-        self.child = Child(f"{__package__}._worker", compile_lock)
+        self.child = Child(python(f"{__package__}._worker", compile_lock))
         self.sound = True
         """Whether it may take another run."""
         self.idle_since = 0.0
-        self._messages: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
-        threading.Thread(target=self._listen, daemon=True).start()
 
     def solve(self, run: Run, allowance: Allowance) -> Record:
         self.sound = False
         self.child.forget_output()
-        requests: Any = self.child.process.stdin
-        with suppress(OSError):  # If it has died, the watch says how.
-            requests.write(pickle.dumps(run))
-            requests.flush()
+        self.child.send(run)
         watch = _Watch()
         deadline = run.most_seconds + allowance.grace_seconds
         while watch.record is None and watch.seconds < deadline + _LAST_WORDS_SECONDS:
@@ -71,7 +64,9 @@ class Worker:
             if watch.ended and watch.record is None:
                 if watch.overran:
                     break
-                return run.record("failed", watch.seconds, self.child.epitaph())
+                return run.record(
+                    "failed", watch.seconds, f"The process ended: {self.child.cause_of_death()}."
+                )
             if watch.seconds > deadline and watch.record is None and not watch.overran:
                 watch.overran = True
                 self.child.interrupt()
@@ -103,17 +98,10 @@ class Worker:
         while watch.record is None and not watch.ended and last - start < _TICK_SECONDS:
             counting = watch.clock
             with suppress(queue.Empty):
-                setattr(watch, *self._messages.get(timeout=_TICK_SECONDS))
+                setattr(watch, *(self.child.news.get(timeout=_TICK_SECONDS) or ("ended", True)))
             now = time.monotonic()
             watch.seconds += min(now - last, 4 * _TICK_SECONDS) * counting
             last = now
-
-    def _listen(self) -> None:
-        replies: Any = self.child.process.stdout
-        with replies, suppress(EOFError, pickle.UnpicklingError):
-            while True:
-                self._messages.put(pickle.load(replies))
-        self._messages.put(("ended", True))
 
 
 class Workers:
@@ -138,14 +126,14 @@ class Workers:
                     worker.idle_since = time.monotonic()
                     self._idle.append(worker)
                 else:
-                    worker.child.close()
+                    worker.child.end()
 
     def _borrow(self) -> Worker:
         with self._lock:
             if self._closed:
                 raise RuntimeError("The study has stopped.")
-            while self._idle and self._idle[-1].child.process.poll() is not None:
-                self._idle.pop().child.close()
+            while self._idle and not self._idle[-1].child.alive:
+                self._idle.pop().child.end()
             worker = self._idle.pop() if self._idle else Worker(self._compile_lock)
             self._busy.add(worker)
             return worker
@@ -154,7 +142,7 @@ class Workers:
         """End the workers that have been idle for so long."""
         with self._lock:
             while self._idle and time.monotonic() - self._idle[0].idle_since >= idle_seconds:
-                self._idle.pop(0).child.close()
+                self._idle.pop(0).child.end()
 
     def close(self) -> None:
         with self._lock:
