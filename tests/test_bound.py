@@ -77,3 +77,21 @@ def test_without_time_the_bound_is_the_spanning_tree():
     instance = dckmst.load("euclid-100-0")
     tree = nx.minimum_spanning_tree(nx.from_numpy_array(np.nan_to_num(instance.matrix(), posinf=0)))
     assert lower_bound(pose(instance, d=2), 0) == pytest.approx(tree.size("weight"))
+
+
+def clusters(count, size, rng):
+    places = np.repeat(rng.random((count, 2)), size, axis=0)
+    return Points(places + rng.normal(0, 0.02, places.shape))
+
+
+@pytest.mark.parametrize("d", [2])
+def test_ridges_keep_the_bound_below_the_optimum(monkeypatch, d):
+    monkeypatch.setattr(_bound, "_RIDGES_ABOVE", 0)
+    rng, ridges = np.random.default_rng(d), 0
+    for _ in range(10):
+        points, k, required = clusters(3, 2, rng), int(rng.integers(3, 6)), [0][: rng.integers(2)]
+        ascent = _bound.Ascent(pose(Instance("test", range(6), points), k, d, required), Control())
+        ascent.run(Control(), math.inf)
+        assert ascent.bound <= brute_force(points.matrix(), k, d, required) * (1 + 1e-12)
+        ridges += ascent._ridges
+    assert ridges

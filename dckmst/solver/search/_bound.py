@@ -5,6 +5,10 @@ height at which they merge. So a tree costs at least the sum of the merges whose
 The vertex set with the least such sum is found by dynamic programming, with a prize for each vertex in
 place of k. Degree bounds become penalties on the vertices, found by the volume algorithm of Barahona and
 Anbil. With k = n this is the bound of Held and Karp.
+
+A merge is only as high as the longest edge on the way, so a far cluster joins almost for free. For a path,
+penalties that rise with the distance from the chosen vertices make it pay for the whole way. Single steps
+never build such a ridge, so a climb that has stalled is given one and goes on.
 """
 
 import math
@@ -12,6 +16,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from ...core._control import Control
 from ...core._problem import Problem
@@ -27,6 +33,10 @@ _FIRST_PACE, _LAST_PACE, _FASTEST = 0.5, 2e-4, 1e10
 _FASTER, _SLOWER = 1.1, 0.95
 _MEMORY = 20
 _MOST_STEPS = 2000
+_RIDGES_ABOVE = 2000
+"""Up to this many vertices, the time is better spent on a proof."""
+_STALLED_PACE, _PACE_AFTER_RIDGE = 0.01, 0.1
+_RIDGE_SLOPE, _RIDGE_GAIN = 0.4, 5e-4
 
 
 class _Relaxed(NamedTuple):
@@ -55,13 +65,17 @@ class Ascent:
             self._ports = problem.degree if self._path else np.clip(links, 1, problem.degree)
         self._value, self._prize, self._pace = -math.inf, 0.0, _FIRST_PACE
         self._trial, self._direction = np.zeros(problem.n), np.zeros(problem.n)
+        self._penalty = self._trial
+        """The best point so far. The search does not see the ridges in it, which would mislead its chains."""
+        self._ridges, self._before_ridge = 0, -math.inf
+        self._ridges_help = self._path and problem.k < problem.n > _RIDGES_ABOVE
         self._confirm(self.spanning, self._trial)
         self._confirming_takes = control.elapsed() - began
 
     @cached_property
     def guide(self) -> Guide:
         n = self.problem.n
-        return Guide(choose_candidates(self.problem, self.spanning), np.zeros(n), np.ones(n))
+        return Guide(choose_candidates(self.problem, self.spanning), np.zeros(n), np.ones(n), self._prize)
 
     @cached_property
     def _unit(self) -> float:
@@ -85,11 +99,29 @@ class Ascent:
                     break
             if self._value > confirmed and not control.interrupted:
                 began = control.elapsed()
-                spanning = spanning_forest(self.problem._costs, self.guide.penalty)
-                self._confirm(spanning, self.guide.penalty)
+                spanning = spanning_forest(self.problem._costs, self._penalty)
+                self._confirm(spanning, self._penalty)
                 self.guide.candidates = self.guide.candidates.plus(spanning)
                 self._confirming_takes = control.elapsed() - began
+            if self._ridges_help and self._pace < _STALLED_PACE and self.steps < _MOST_STEPS:
+                self._raise_ridges()
             control.report(bound=self.bound)
+
+    def _raise_ridges(self) -> None:
+        """Raise each penalty by a share of what the way from the chosen vertices costs beyond its prizes."""
+        chosen = np.flatnonzero(self.guide.presence > 0.3)
+        self._ridges_help = len(chosen) > 0 and self.bound > self._before_ridge + _RIDGE_GAIN * abs(
+            self.bound
+        )
+        if not self._ridges_help:
+            return
+        start, other, cost = self.guide.candidates.adjacency
+        net = cost + np.repeat(self._penalty, np.diff(start)) - self._penalty[other] - self._prize
+        graph = csr_array((net.clip(0), other, start), shape=(self.problem.n, self.problem.n))
+        far = dijkstra(graph, indices=chosen, min_only=True)
+        self._trial = self._penalty + _RIDGE_SLOPE * np.nan_to_num(far, posinf=0)
+        self._value, self._pace, self.converged = -math.inf, _PACE_AFTER_RIDGE, False
+        self._ridges, self._before_ridge = self._ridges + 1, self.bound
 
     def _step(self) -> None:
         """Try a point that lies from the best one along the mean of recent subgradients."""
@@ -98,14 +130,16 @@ class Ascent:
         value, _, chosen, excess = self._relax(guide.candidates, self._trial)
         if value > self._value:
             self._pace *= _FASTER if (excess * self._direction).sum() >= 0 else 1
-            self._value, guide.penalty = value, self._trial
+            self._value, self._penalty = value, self._trial
+            guide.penalty = guide.penalty if self._ridges else self._penalty
         else:
             self._pace *= _SLOWER
+        guide.prize = self._prize
         guide.presence += (chosen - guide.presence) / min(self.steps, _MEMORY)
         self._direction += (excess - self._direction) / min(self.steps, _MEMORY)
-        trial = guide.penalty + self._pace * self._unit * self._direction / np.maximum(self._ports / 3, 1)
+        trial = self._penalty + self._pace * self._unit * self._direction / np.maximum(self._ports / 3, 1)
         self._trial = trial if self._path else np.maximum(trial, 0)
-        moving = _LAST_PACE < self._pace < _FASTEST and (self._trial != guide.penalty).any()
+        moving = _LAST_PACE < self._pace < _FASTEST and (self._trial != self._penalty).any()
         self.converged = not moving or self.steps >= _MOST_STEPS
 
     def _confirm(self, spanning: np.ndarray, penalty: np.ndarray) -> None:

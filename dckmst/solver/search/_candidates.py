@@ -19,7 +19,7 @@ _LINKS = 16
 _ALL_EDGES_UP_TO = 24
 _DELAUNAY_UP_TO = 20_000
 _BLOCK = 40_000
-_WINDOW, _CORE, _MOST_KICKS = 400, 300, 500
+WINDOW, _CORE, _MOST_KICKS = 400, 300, 500
 _NORMS = {_metrics.MANHATTAN: 1, _metrics.MAXIMUM: np.inf}
 
 
@@ -103,11 +103,11 @@ def windows(
 ) -> Iterator[tuple[np.ndarray, int]]:
     """Overlapping balls that cover the members, each with its share of about so many kicks."""
     near = candidates.adjacency
-    covered, reach = np.zeros(len(near.start), dtype=bool), np.array([_WINDOW])
+    covered, reach = np.zeros(len(near.start), dtype=bool), np.array([WINDOW])
     share = min(math.ceil(kicks * _CORE / max(3 * len(members), _CORE)), _MOST_KICKS)
     for centre in rng.permutation(members).tolist():
         if not covered[centre]:
-            vertices = ball(near, centre, _WINDOW, reach)
+            vertices = ball(near, centre, WINDOW, reach)
             covered[vertices[:_CORE]] = True
             yield vertices, share
 

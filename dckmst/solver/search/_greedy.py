@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...core._compiled import kernel
 from ...core._costs import Costs, Points
 from ...core._problem import Problem
 from ._candidates import Candidates, nearest
@@ -58,3 +59,22 @@ def roomiest(problem: Problem, preference: np.ndarray) -> np.ndarray:
     members = np.zeros(problem.n, dtype=bool)
     members[order[: problem.k + enough.argmax()]] = True
     return members
+
+
+@kernel
+def line_up(edges: np.ndarray, members: np.ndarray) -> np.ndarray:
+    """The members in the order of the paths that the edges form, one path after another."""
+    n = len(members)
+    degree, beside = np.zeros(n, np.int64), np.zeros(n, np.int64)
+    for at in range(len(edges)):
+        for side in range(2):
+            degree[edges[at, side]] += 1
+            beside[edges[at, side]] ^= edges[at, 1 - side] + 1
+    order, count = np.empty(n, np.int64), 0
+    for end in range(n):
+        previous, v = -1, end if members[end] and 0 <= degree[end] < 2 else -1
+        while v >= 0:
+            order[count], degree[v] = v, -1
+            count += 1
+            previous, v = v, (beside[v] ^ (previous + 1)) - 1
+    return order[:count]

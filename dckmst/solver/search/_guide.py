@@ -14,6 +14,8 @@ class Guide:
     """What each edge at a vertex should pay on top of its cost."""
     presence: np.ndarray
     """How often, from 0 to 1, the relaxation has lately chosen each vertex."""
+    prize: float = 0.0
+    """What one more vertex costs in the relaxation."""
 
     def ranking(self, weight: float, noise: float, rng: np.random.Generator) -> np.ndarray:
         """The candidates' rows, most promising first."""

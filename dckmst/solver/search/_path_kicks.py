@@ -1,5 +1,6 @@
 """Iterated local search on a small path problem: kick, descend by chains, keep or undo."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,8 @@ class Plan(NamedTuple):
     swaps: float
     regrowths: float
     """The shares of these two kinds of kick. The others are tolls."""
+    trading: bool
+    """Whether a cycle of any size will do, and the prizes of its vertices count against its length."""
 
 
 @kernel
@@ -33,14 +36,13 @@ def iterate(table: Table, tour: Tour, plan: Plan, kicks: int, best: np.ndarray, 
         if kick:
             _kick(table, tour, plan)
         descend(table, tour, plan.depth, plan.budget)
-        if state[SIZE] >= state[TARGET] and state[LENGTH] < least:
-            least = state[LENGTH]
+        net = state[LENGTH] - (_prizes(state, state[TARGET], state[SIZE]) if plan.trading else 0)
+        if (plan.trading or state[SIZE] >= state[TARGET]) and net < least:
+            least = net
             _copy(order, best, state[SIZE])
             best[state[SIZE]] = -1
-        loss = state[LENGTH] - length
-        for between in range(min(size, state[SIZE]), max(size, state[SIZE]) if kick else 0):
-            loss += prize(state, between) * (1 if size > state[SIZE] else -1)
-        if kick == 0 or loss <= -plan.heat * np.log(1 - _uniform(state)):
+        loss = state[LENGTH] - length - (_prizes(state, size, state[SIZE]) if kick else 0)
+        if kick == 0 or loss <= -plan.heat * math.log(1 - _uniform(state)):
             size, length = state[SIZE], state[LENGTH]
             _copy(order, saved, size)
         else:
@@ -49,10 +51,20 @@ def iterate(table: Table, tour: Tour, plan: Plan, kicks: int, best: np.ndarray, 
             for at in range(size):
                 order[at], place[saved[at]] = saved[at], at
             state[SIZE], state[LENGTH] = size, length
-        if size != state[TARGET]:  # The prize drifts to where the size keeps crossing its target.
+        if size != state[TARGET] and not plan.trading:
+            # The prize drifts to where the size keeps crossing its target.
             drift = (state[PRIZE] + state[SLOPE]) // 64 + 1
             state[PRIZE] = min(max(state[PRIZE] + (drift if size < state[TARGET] else -drift), 0), 1 << 48)
     return least
+
+
+@kernel
+def _prizes(state: np.ndarray, before: int, after: int) -> int:
+    """What a cycle wins by going from one size to another."""
+    total = 0
+    for size in range(min(before, after), max(before, after)):
+        total += prize(state, size)
+    return total if after > before else -total
 
 
 @inline
@@ -63,8 +75,8 @@ def _copy(source: np.ndarray, target: np.ndarray, size: int) -> None:
 
 @kernel
 def _uniform(state: np.ndarray) -> float:
-    """A number in [0, 1), by Knuth's linear congruential generator."""
-    state[RANDOM] = state[RANDOM] * 6364136223846793005 + 1442695040888963407
+    """A number in [0, 1), by Knuth's linear congruential generator. Ufuncs may wrap round; operators not."""
+    state[RANDOM] = np.add(np.multiply(state[RANDOM], 6364136223846793005), 1442695040888963407)
     return ((state[RANDOM] >> 24) & ((1 << 40) - 1)) / (1 << 40)
 
 
@@ -73,15 +85,16 @@ def _kick(table: Table, tour: Tour, plan: Plan) -> None:
     state = tour.state
     kind, at = _uniform(state), int(_uniform(state) * state[SIZE])
     count = int(min(_REACH, state[SIZE] / 2) ** _uniform(state)) + 1
+    target = state[SIZE] if plan.trading else state[TARGET]
     if kind < plan.swaps:
         _swap_pieces(table, tour, at)
     elif kind < plan.swaps + plan.regrowths / 2:
         _grow(table, tour, at if _uniform(state) < 0.5 else tour.place[-1], count)
         descend(table, tour, min(plan.depth, 3), plan.budget)
-        _shrink(table, tour)
+        _shrink(table, tour, target)
     elif kind < plan.swaps + plan.regrowths:
         _cut(table, tour, at, count)
-        _grow(table, tour, tour.place[-1], state[TARGET] - state[SIZE])
+        _grow(table, tour, tour.place[-1], target - state[SIZE])
     else:
         _toll(table, tour, plan, at)
 
@@ -188,18 +201,18 @@ def _cut(table: Table, tour: Tour, at: int, count: int) -> None:
 
 
 @kernel
-def _shrink(table: Table, tour: Tour) -> None:
+def _shrink(table: Table, tour: Tour, target: int) -> None:
     """Come down to the target size, each time by the piece that saves most for each of its vertices."""
     cost, refund, _, optional = table
     order, _, state, _, _, _, _ = tour
-    while state[SIZE] > state[TARGET]:
+    while state[SIZE] > target:
         size = state[SIZE]
         where, removed, most = 0, 0, 0.0
         for at in range(size):
             u, following = order[at], at + 1 if at + 1 < size else 0
             v = order[following]
             saved = cost[u, v]
-            for count in range(1, min(size - state[TARGET], _REACH) + 1):
+            for count in range(1, min(size - target, _REACH) + 1):
                 if not optional[v]:
                     break
                 following = following + 1 if following + 1 < size else 0

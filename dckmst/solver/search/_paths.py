@@ -1,29 +1,31 @@
 """The search for paths, which is what a tree is when no degree bound is above 2."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core._compiled import kernel
-from ...core._costs import Costs
+from ...core._costs import Points
 from ...core._problem import Problem
-from ._candidates import windows
 from ._chains import LENGTH, PRIZE, WAITING, WORK, Table, Tour
-from ._greedy import greedy_forest, roomiest
+from ._greedy import greedy_forest, line_up, roomiest
 from ._guide import Guide, typical
 from ._path_kicks import Plan, iterate
-from ._path_table import UNIT, Window, open_cycle, start_tour, tabulate
+from ._path_table import UNIT, open_cycle, start_tour, tabulate
 from ._subtree import OUT
 from ._tactics import Tactics
 from ._trees import TreeSearch
 from ._wander import wander
+from ._weave import Weaver
 
 _BATCH = 50
 _MOST_WORK = 10_000_000
 """Partial chains in one call of a kernel, which cannot be interrupted."""
+_WOVEN_SPARSE, _WOVEN_COMPLETE = 200, 2000
+"""A path of more vertices is woven. For a shorter one, the chains make as much of a greedy start."""
 
 
 class Path(NamedTuple):
@@ -46,17 +48,21 @@ class PathSearch:
         self._unit = 0.0
         self._found_one = False
         self._prize = UNIT
+        self.expired: Callable[[], bool] = lambda: False
+        """Whether a start that takes long must be given up."""
 
     def first(self) -> Path:
         """A greedy path through the vertices of the first tree without degree bounds."""
         spanning = self.problem.k == self.problem.n
-        return self._through(np.zeros(self.problem.n) if spanning else self._regions.first().parent != OUT)
+        favour = np.zeros(self.problem.n) if spanning else self._regions.first().parent != OUT
+        return self._through(favour, weave=True)
 
     def fresh(self, guided: bool) -> Path:
         """A path through the vertices that the bound favours, or in a random region."""
         problem, shake = self.problem, self.rng.random() ** 2
         if guided or problem.k == problem.n:
-            return self._through(self.guide.presence + 0.3 * shake * self.rng.random(problem.n), 0.1 * shake)
+            favour = self.guide.presence + 0.3 * shake * self.rng.random(problem.n)
+            return self._through(favour, 0.1 * shake, weave=shake < 0.25 or problem.k > _WOVEN_COMPLETE)
         return self._through(self._regions.fresh(guided).parent != OUT, 0.2 * shake)
 
     def following(self, edges: np.ndarray, weight: np.ndarray) -> Path:
@@ -65,18 +71,52 @@ class PathSearch:
             np.bincount(edges.ravel(), np.repeat(weight, 2), self.problem.n), preferred=edges
         )
 
-    def _through(self, favour: np.ndarray, noise: float = 0.0, preferred: np.ndarray | None = None) -> Path:
-        """A greedy path through the k vertices most in favour. Missing links are left to the chains."""
+    def _through(
+        self, favour: np.ndarray, noise: float = 0.0, preferred: np.ndarray | None = None, weave: bool = False
+    ) -> Path:
+        """A greedy path through the k vertices most in favour, or a woven or wandering one that is cheaper.
+
+        Missing links are left to the chains.
+        """
         problem = self.problem
         members = roomiest(problem, -1.0 * favour)
         edges = self.guide.candidates.edges.take(
             self.guide.ranking(self.tactics.penalties, noise, self.rng), axis=0
         )
         edges = edges if preferred is None else np.concatenate([preferred, edges])
-        order = _line_up(greedy_forest(problem._costs, problem.degree, members, edges), members)
+        order = line_up(greedy_forest(problem._costs, problem.degree, members, edges), members)
         self._unit = self._unit or typical(problem._costs.between(order[:-1], order[1:]))
-        path = self._measure(order)
-        return path if self._found_one else min(path, self._wander(members), key=lambda path: path.cost)
+        paths = [self._measure(order)]
+        lost = not self._found_one
+        if weave and self._suits_weaving:
+            paths.append(self._weave())
+        if lost and (2 * problem.k <= problem.n or not self._found_one):
+            paths.append(self._wander(members))
+        return min(paths, key=lambda path: path.cost)
+
+    @property
+    def _suits_weaving(self) -> bool:
+        problem = self.problem
+        if problem.instance.complete:
+            return problem.k > _WOVEN_COMPLETE and not isinstance(problem._costs, Points)
+        return problem.k > _WOVEN_SPARSE and len(self.guide.candidates.cost) > 0
+
+    @cached_property
+    def _weaver(self) -> Weaver:
+        return Weaver(self.problem, self.guide.candidates.adjacency, self.rng)
+
+    def _weave(self) -> Path:
+        """A woven path, cut down to its cheapest stretch that has k vertices and the required ones."""
+        problem, order = self.problem, self._weaver.path(self.expired)
+        if len(order) <= problem.k:
+            return self._measure(order)
+        along = np.append(0, np.cumsum(problem._costs.between(order[:-1], order[1:])))
+        needed = np.flatnonzero(problem.required[order])
+        first = np.arange(needed.min(initial=len(order) - problem.k) + 1)
+        last = np.maximum(first + problem.k - 1, needed.max(initial=0))
+        best = (along[last] - along[first]).argmin()
+        stretch = order[first[best] : last[best] + 1]
+        return min(self._measure(stretch), self._measure(order), key=lambda path: path.cost)
 
     def _wander(self, members: np.ndarray) -> Path:
         """Starts at a vertex that must be an end, else at a required one, else at a member."""
@@ -118,67 +158,15 @@ class PathSearch:
         return start_tour(table, cycle, target, self._prize, int(self.rng.integers(1 << 62)))
 
     def _iterate(
-        self, table: Table, tour: Tour, kicks: int, heat: float, least: int
+        self, table: Table, tour: Tour, kicks: int, heat: float, least: int, trading: bool = False
     ) -> tuple[int, np.ndarray | None]:
         """The least length so far, and its cycle if that is new."""
         tactics, best = self.tactics, np.empty(len(table.cost) + 1, dtype=np.int64)
         regrowths = tactics.regrowths * (self.problem.k < self.problem.n)
         depth = tactics.depth if kicks else min(tactics.depth, 5)
-        plan = Plan(depth, tactics.budget, UNIT, tactics.heat * UNIT * heat, tactics.swaps, regrowths)
+        loss = tactics.heat * UNIT * heat
+        plan = Plan(depth, tactics.budget, UNIT, loss, tactics.swaps, regrowths, trading)
         tour.state[WORK] = _MOST_WORK
         length = iterate(table, tour, plan, kicks, best, least)
         self._prize = tour.state[PRIZE]
         return length, best[: (best == -1).argmax()] if length < least else None
-
-
-class LargePathSearch(PathSearch):
-    def improve(self, path: Path, kicks: int) -> Iterator[tuple[int, Path]]:
-        """Cover the path with windows once, and share the kicks among them."""
-        place = np.full(self.problem.n, -1)
-        place[path.order] = np.arange(len(path.order))
-        for vertices, share in windows(self.guide.candidates, path.order, kicks, self.rng):
-            if np.count_nonzero(place[vertices] >= 0) > 1:
-                path = self._improve_window(path, place, vertices, share)
-            yield share, path
-        yield 0, self._measure(path.order)
-
-    def _improve_window(self, path: Path, place: np.ndarray, vertices: np.ndarray, kicks: int) -> Path:
-        """Keeps `place`, each vertex's index in the path or -1, up to date."""
-        problem, table = self.problem, self._tabulate(vertices)
-        window = Window(table, vertices, path.order, place)
-        elsewhere = len(path.order) - len(window.cycle)
-        tour = self._start(table, window.cycle, max(problem.k - elsewhere, 3))
-        _, cycle = self._iterate(table, tour, kicks, 0.5, tour.state[LENGTH])
-        if cycle is None or len(order := window.splice(cycle)) != elsewhere + len(cycle):
-            return path
-        cost = path.cost - _cost_at(problem._costs, path.order, place[vertices])
-        place[vertices] = -1
-        place[order] = np.arange(len(order))
-        cost += _cost_at(problem._costs, order, place[vertices])
-        return Path(cost, order) if math.isfinite(cost) and problem.d == 2 else self._measure(order)
-
-
-def _cost_at(costs: Costs, order: np.ndarray, places: np.ndarray) -> float:
-    """The cost of the path's edges that have an end at one of these places (-1 for none)."""
-    at = np.union1d(places, places - 1)
-    at = at[(at >= 0) & (at < len(order) - 1)]
-    return float(costs.between(order[at], order[at + 1]).sum())
-
-
-@kernel
-def _line_up(edges: np.ndarray, members: np.ndarray) -> np.ndarray:
-    """The members in the order of the paths that the edges form, one path after another."""
-    n = len(members)
-    degree, beside = np.zeros(n, np.int64), np.zeros(n, np.int64)
-    for at in range(len(edges)):
-        for side in range(2):
-            degree[edges[at, side]] += 1
-            beside[edges[at, side]] ^= edges[at, 1 - side] + 1
-    order, count = np.empty(n, np.int64), 0
-    for end in range(n):
-        previous, v = -1, end if members[end] and 0 <= degree[end] < 2 else -1
-        while v >= 0:
-            order[count], degree[v] = v, -1
-            count += 1
-            previous, v = v, (beside[v] ^ (previous + 1)) - 1
-    return order[:count]

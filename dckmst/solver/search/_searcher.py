@@ -12,7 +12,8 @@ from ...core._costs import Points
 from ...core._problem import Problem
 from ._bound import Ascent
 from ._greedy import snake
-from ._paths import LargePathSearch, Path, PathSearch
+from ._path_windows import LargePathSearch
+from ._paths import Path, PathSearch
 from ._tactics import Tactics
 from ._tree_windows import LargeTreeSearch
 from ._trees import Tree, TreeSearch
@@ -99,7 +100,10 @@ class Searcher:
     @cached_property
     def _moves(self) -> Any:
         searches = (PathSearch, LargePathSearch) if self._paths else (TreeSearch, LargeTreeSearch)
-        return searches[self._large](self.problem, self.ascent.guide, self._tactics, self._rng)
+        moves = searches[self._large](self.problem, self.ascent.guide, self._tactics, self._rng)
+        if isinstance(moves, PathSearch):
+            moves.expired = lambda: self._control.expired()
+        return moves
 
     def _keep(self, found: Tree | Path | _Edges) -> None:
         if found.cost < self.cost:
@@ -128,12 +132,18 @@ class Searcher:
         yield from self._opening()
         kicks = max(problem.k / 8, 10) if self._paths or self._large else 6.0
         while True:
-            self.ascent.run(self._control, self.cost, 40 if self._large else 100)
+            self.ascent.run(self._control, self.cost, self._steps(kicks))
             yield
             if not self._paths:
                 self._moves.widen(self._champion)
             yield from (self._challenge if self._large else self._tournament)(int(kicks))
             kicks *= _GROWTH
+
+    def _steps(self, kicks: float) -> int:
+        """The bound's turn. For a long path, whose climb is the longest, it keeps pace with the kicks."""
+        if not self._large:
+            return 100
+        return max(int(500 * kicks / self.problem.n), 40) if self._paths else 40
 
     def _opening(self) -> Iterator[None]:
         problem = self.problem
@@ -169,6 +179,10 @@ class Searcher:
 
     def _challenge(self, kicks: int) -> Iterator[None]:
         """In a large graph, one start while the bound still has news, and then the champion's turn."""
-        if not self.ascent.converged or self.problem.k < LARGE // 2:
+        if (
+            not self.ascent.converged
+            or self.problem.k < LARGE // 2
+            or (self._paths and self.cost == math.inf)
+        ):
             yield from self._walk(self._moves.fresh(guided=True), 0 if self.problem.k > LARGE else kicks)
         yield from self._walk(self._champion, kicks)
