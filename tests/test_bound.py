@@ -49,11 +49,12 @@ def test_the_penalised_spanning_tree_is_that_of_networkx(metric, form):
     places = rng.uniform(-60, 60, (6, 3 if metric in (0, 3) else 2))
     points = Points(np.repeat(places, 15, axis=0) + rng.integers(0, 9, (90, places.shape[1])), metric)
     u, v, cost = points.edges()
-    penalty = rng.normal(0, np.median(cost) / 10, 90)
+    penalty, level = rng.normal(0, np.median(cost) / 10, (2, 90))
+    paid = cost + penalty[u] + penalty[v] + np.minimum(level[u], level[v])
     graph = nx.Graph()
-    graph.add_weighted_edges_from(zip(u, v, cost + penalty[u] + penalty[v], strict=True))
+    graph.add_weighted_edges_from(zip(u, v, paid, strict=True))
     costs = {"points": points, "matrix": Matrix(points.matrix()), "links": Links(90, u, v, cost)}[form]
-    found = graph.edge_subgraph(map(tuple, spanning_forest(costs, penalty)))
+    found = graph.edge_subgraph(map(tuple, spanning_forest(costs, penalty, level)))
     assert nx.is_tree(found)
     assert found.size("weight") == pytest.approx(nx.minimum_spanning_tree(graph).size("weight"))
 
@@ -84,10 +85,11 @@ def clusters(count, size, rng):
     return Points(places + rng.normal(0, 0.02, places.shape))
 
 
-@pytest.mark.parametrize("d", [2])
+@pytest.mark.parametrize("d", [2, 3, None])
 def test_ridges_keep_the_bound_below_the_optimum(monkeypatch, d):
     monkeypatch.setattr(_bound, "_RIDGES_ABOVE", 0)
-    rng, ridges = np.random.default_rng(d), 0
+    monkeypatch.setattr(_bound, "_STEPS_BEFORE_LEVEL_RIDGE", 1)
+    rng, ridges = np.random.default_rng(d or 0), 0
     for _ in range(10):
         points, k, required = clusters(3, 2, rng), int(rng.integers(3, 6)), [0][: rng.integers(2)]
         ascent = _bound.Ascent(pose(Instance("test", range(6), points), k, d, required), Control())

@@ -7,8 +7,10 @@ place of k. Degree bounds become penalties on the vertices, found by the volume 
 Anbil. With k = n this is the bound of Held and Karp.
 
 A merge is only as high as the longest edge on the way, so a far cluster joins almost for free. For a path,
-penalties that rise with the distance from the chosen vertices make it pay for the whole way. Single steps
-never build such a ridge, so a climb that has stalled is given one and goes on.
+penalties that rise with the distance from the chosen vertices make it pay for the way. For other trees,
+levels do: each edge pays the level of its lower end, and each vertex gets its own back. No tree loses by
+that, since each edge can be charged to its end that is further from a root. Single steps never build such a
+ridge, so the climb is given one and goes on.
 """
 
 import math
@@ -37,6 +39,7 @@ _RIDGES_ABOVE = 2000
 """Up to this many vertices, the time is better spent on a proof."""
 _STALLED_PACE, _PACE_AFTER_RIDGE = 0.01, 0.1
 _RIDGE_SLOPE, _RIDGE_GAIN = 0.4, 5e-4
+_STEPS_BEFORE_LEVEL_RIDGE = 120
 
 
 class _Relaxed(NamedTuple):
@@ -45,7 +48,7 @@ class _Relaxed(NamedTuple):
     """More than rounding can have added to the value."""
     chosen: np.ndarray
     excess: np.ndarray
-    """How far each vertex is above its degree bound: a subgradient."""
+    """A subgradient: how far each vertex is above its degree bound, and then the same for any levels."""
 
 
 class Ascent:
@@ -64,11 +67,13 @@ class Ascent:
             links = np.bincount(np.concatenate(problem._costs.edges()[:2]), minlength=problem.n)
             self._ports = problem.degree if self._path else np.clip(links, 1, problem.degree)
         self._value, self._prize, self._pace = -math.inf, 0.0, _FIRST_PACE
-        self._trial, self._direction = np.zeros(problem.n), np.zeros(problem.n)
-        self._penalty = self._trial
-        """The best point so far. The search does not see the ridges in it, which would mislead its chains."""
         self._ridges, self._before_ridge = 0, -math.inf
-        self._ridges_help = self._path and problem.k < problem.n > _RIDGES_ABOVE
+        self._ridges_help = problem.k < problem.n > _RIDGES_ABOVE
+        levels = problem.n if self._ridges_help and not self._path else 0
+        self._inertia = np.append(np.maximum(self._ports / 3, 1), np.ones(levels))
+        self._trial, self._direction = np.zeros(problem.n + levels), np.zeros(problem.n + levels)
+        self._point = self._trial
+        """The best penalties so far, and then the levels if there are any."""
         self._confirm(self.spanning, self._trial)
         self._confirming_takes = control.elapsed() - began
 
@@ -99,16 +104,21 @@ class Ascent:
                     break
             if self._value > confirmed and not control.interrupted:
                 began = control.elapsed()
-                spanning = spanning_forest(self.problem._costs, self._penalty)
-                self._confirm(spanning, self._penalty)
+                spanning = spanning_forest(self.problem._costs, *self._split(self._point))
+                self._confirm(spanning, self._point)
                 self.guide.candidates = self.guide.candidates.plus(spanning)
                 self._confirming_takes = control.elapsed() - began
-            if self._ridges_help and self._pace < _STALLED_PACE and self.steps < _MOST_STEPS:
+            due = self._pace < _STALLED_PACE if self._path else self.steps >= _STEPS_BEFORE_LEVEL_RIDGE
+            if self._ridges_help and due and self.steps < _MOST_STEPS:
                 self._raise_ridges()
             control.report(bound=self.bound)
 
+    def _split(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+        n = self.problem.n
+        return point[:n], point[n:] if len(point) > n else None
+
     def _raise_ridges(self) -> None:
-        """Raise each penalty by a share of what the way from the chosen vertices costs beyond its prizes."""
+        """Raise each vertex by a share of what the way from the chosen ones costs beyond its prizes."""
         chosen = np.flatnonzero(self.guide.presence > 0.3)
         self._ridges_help = len(chosen) > 0 and self.bound > self._before_ridge + _RIDGE_GAIN * abs(
             self.bound
@@ -116,10 +126,14 @@ class Ascent:
         if not self._ridges_help:
             return
         start, other, cost = self.guide.candidates.adjacency
-        net = cost + np.repeat(self._penalty, np.diff(start)) - self._penalty[other] - self._prize
+        net = cost - self._prize
+        if self._path:
+            net += np.repeat(self._point, np.diff(start)) - self._point[other]
         graph = csr_array((net.clip(0), other, start), shape=(self.problem.n, self.problem.n))
         far = dijkstra(graph, indices=chosen, min_only=True)
-        self._trial = self._penalty + _RIDGE_SLOPE * np.nan_to_num(far, posinf=0)
+        self._trial = self._point.copy()
+        self._trial[-len(far) :] += _RIDGE_SLOPE * np.nan_to_num(far, posinf=0)
+        self._ridges_help = self._path  # Levels gain nothing from a second ridge.
         self._value, self._pace, self.converged = -math.inf, _PACE_AFTER_RIDGE, False
         self._ridges, self._before_ridge = self._ridges + 1, self.bound
 
@@ -130,21 +144,22 @@ class Ascent:
         value, _, chosen, excess = self._relax(guide.candidates, self._trial)
         if value > self._value:
             self._pace *= _FASTER if (excess * self._direction).sum() >= 0 else 1
-            self._value, self._penalty = value, self._trial
-            guide.penalty = guide.penalty if self._ridges else self._penalty
+            self._value, self._point = value, self._trial
+            if not (self._path and self._ridges):  # A ridge would mislead the chains.
+                guide.penalty = self._point[: self.problem.n]
         else:
             self._pace *= _SLOWER
         guide.prize = self._prize
         guide.presence += (chosen - guide.presence) / min(self.steps, _MEMORY)
         self._direction += (excess - self._direction) / min(self.steps, _MEMORY)
-        trial = self._penalty + self._pace * self._unit * self._direction / np.maximum(self._ports / 3, 1)
+        trial = self._point + self._pace * self._unit * self._direction / self._inertia
         self._trial = trial if self._path else np.maximum(trial, 0)
-        moving = _LAST_PACE < self._pace < _FASTEST and (self._trial != self._penalty).any()
+        moving = _LAST_PACE < self._pace < _FASTEST and (self._trial != self._point).any()
         self.converged = not moving or self.steps >= _MOST_STEPS
 
-    def _confirm(self, spanning: np.ndarray, penalty: np.ndarray) -> None:
-        """Take the true value of the penalties, given the whole graph's spanning forest under them."""
-        self._value, error, _, _ = self._relax(Candidates(self.problem._costs, spanning), penalty)
+    def _confirm(self, spanning: np.ndarray, point: np.ndarray) -> None:
+        """Take the true value of the point, given the whole graph's spanning forest under it."""
+        self._value, error, _, _ = self._relax(Candidates(self.problem._costs, spanning), point)
         if math.isfinite(self._value):
             self.bound = max(self.bound, self._rounded(self._value - error))
         else:
@@ -153,12 +168,16 @@ class Ascent:
     def _rounded(self, value: float) -> float:
         return float(np.ceil(value)) if self.problem._costs.whole else value
 
-    def _relax(self, candidates: Candidates, penalty: np.ndarray) -> _Relaxed:
+    def _relax(self, candidates: Candidates, point: np.ndarray) -> _Relaxed:
         n, k = self.problem.n, self.problem.k
-        cost = candidates.penalised(penalty)
+        penalty, level = self._split(point)
+        cost, credit = candidates.penalised(penalty), self._ports * penalty
+        if level is not None:
+            cost += np.minimum(level[candidates.edges[:, 0]], level[candidates.edges[:, 1]])
+            credit += level
         order = np.argsort(cost)
         order = order[take(Forest.empty(np.full(n, n)), candidates.edges.take(order, axis=0), 0)]
-        edges, height, credit = candidates.edges.take(order, axis=0), cost[order], self._ports * penalty
+        edges, height = candidates.edges.take(order, axis=0), cost[order]
         if k < n:
             value, used, chosen, self._prize = best_mix(
                 edges, height, credit, self.problem.required, k, self._prize
@@ -171,6 +190,11 @@ class Ascent:
             ends = np.argpartition(penalty, 1)[:2]
             value += penalty[ends].sum()
             excess[ends] += 1
+        if level is not None:
+            lower = used * (1 + np.sign(level[edges[:, 1]] - level[edges[:, 0]])) / 2
+            excess = np.append(
+                excess, np.bincount(edges.T.ravel(), np.append(lower, used - lower), n) - chosen
+            )
         magnitude = (np.abs(height) * used).sum() + 2 * np.abs(credit).sum() + self._prize * n
         return _Relaxed(float(value), _ROUNDING * float(magnitude), chosen, excess)
 

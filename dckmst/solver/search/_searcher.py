@@ -140,10 +140,11 @@ class Searcher:
             kicks *= _GROWTH
 
     def _steps(self, kicks: float) -> int:
-        """The bound's turn. For a long path, whose climb is the longest, it keeps pace with the kicks."""
+        """The bound's turn. In a large graph, a climb that will be long keeps pace with the kicks."""
         if not self._large:
             return 100
-        return max(int(500 * kicks / self.problem.n), 40) if self._paths else 40
+        long = self._paths or self.problem.k < self.problem.n
+        return max(int(500 * kicks / self.problem.n), 40) if long else 40
 
     def _opening(self) -> Iterator[None]:
         problem = self.problem

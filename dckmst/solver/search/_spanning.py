@@ -14,16 +14,18 @@ _LEAF = 8
 distance = inline(_metrics.distance)
 
 
-def spanning_forest(costs: Costs, penalty: np.ndarray) -> np.ndarray:
-    """The forest's edges, as an m x 2 array."""
+def spanning_forest(costs: Costs, penalty: np.ndarray, level: np.ndarray | None = None) -> np.ndarray:
+    """The forest's edges, as an m x 2 array. An edge also pays the `level` of its lower end."""
+    level = np.zeros(costs.n) if level is None else level
     if isinstance(costs, Points):
         order = kd_order(costs)
-        points, penalty = costs.embedded[order], penalty[order]
-        return order[_boruvka(_boxes(points, penalty), points, penalty, costs.metric)]
+        rows = np.column_stack([costs.embedded, penalty, level])[order]
+        return order[_boruvka(_boxes(rows), rows, costs.metric)]
     if isinstance(costs, Matrix):
-        return _prim(np.ascontiguousarray(costs.values, dtype=float), penalty)
+        return _prim(np.ascontiguousarray(costs.values, dtype=float), penalty, level)
     edges = np.column_stack([costs.u, costs.v])
-    order = np.argsort(costs.cost + penalty[costs.u] + penalty[costs.v])
+    lower = np.minimum(level[costs.u], level[costs.v])
+    order = np.argsort(costs.cost + penalty[costs.u] + penalty[costs.v] + lower)
     return Forest.empty(np.full(costs.n, costs.n)).grow(edges[order], 0)
 
 
@@ -41,7 +43,7 @@ def spread(costs: Points) -> np.ndarray:
 
 
 @kernel
-def _prim(matrix: np.ndarray, penalty: np.ndarray) -> np.ndarray:
+def _prim(matrix: np.ndarray, penalty: np.ndarray, level: np.ndarray) -> np.ndarray:
     n = len(matrix)
     edges = np.empty((n, 2), np.int64)
     reach, source = np.full(n, np.inf), np.full(n, -1)
@@ -56,7 +58,7 @@ def _prim(matrix: np.ndarray, penalty: np.ndarray) -> np.ndarray:
         nearest, least = 0, np.inf
         for at in range(left):
             v = waiting[at]
-            cost = matrix[u, v] + penalty[u] + penalty[v]
+            cost = matrix[u, v] + penalty[u] + penalty[v] + min(level[u], level[v])
             if cost < reach[v]:
                 reach[v], source[v] = cost, u
             if reach[v] < least:
@@ -70,37 +72,37 @@ class _Boxes(NamedTuple):
     first: np.ndarray
     """The first point of each leaf, and then n."""
     low: np.ndarray
-    """The least x, y, z and penalty in each box."""
+    """The least x, y, z, penalty and level in each box."""
     high: np.ndarray
 
 
-def _boxes(points: np.ndarray, penalty: np.ndarray) -> _Boxes:
+def _boxes(points: np.ndarray) -> _Boxes:
+    """Here and below, a point is a row of x, y, z, penalty and level."""
     first = np.array([0, len(points)])
     while first[1] > _LEAF:
         first = np.union1d(first, (first[:-1] + first[1:]) // 2)
-    rows = np.column_stack([points, penalty])
     corners = []
     for extreme in (np.minimum, np.maximum):
-        levels = [extreme.reduceat(rows, first[:-1])]
+        levels = [extreme.reduceat(points, first[:-1])]
         while len(levels[0]) > 1:
             levels.insert(0, extreme(levels[0][::2], levels[0][1::2]))
         corners.append(np.concatenate([levels[0], *levels]))
     return _Boxes(first, *corners)
 
 
-def _boruvka(boxes: _Boxes, points: np.ndarray, penalty: np.ndarray, metric: int) -> np.ndarray:
+def _boruvka(boxes: _Boxes, points: np.ndarray, metric: int) -> np.ndarray:
     n = len(points)
     forest = Forest.empty(np.full(n, n))
     found = [np.empty((0, 2), dtype=np.int64)]
     while sum(map(len, found)) < n - 1:
-        exits, cost = _cheapest_exits(boxes, points, penalty, metric, forest.leader)
+        exits, cost = _cheapest_exits(boxes, points, metric, forest.leader)
         found.append(forest.grow(exits[np.argsort(cost)[: np.isfinite(cost).sum()]], n))
     return np.concatenate(found)
 
 
 @kernel
 def _cheapest_exits(
-    boxes: _Boxes, points: np.ndarray, penalty: np.ndarray, metric: int, leader: np.ndarray
+    boxes: _Boxes, points: np.ndarray, metric: int, leader: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each component's cheapest edge to another, and its cost, in the row of the component's leader."""
     first, low, high = boxes
@@ -113,6 +115,7 @@ def _cheapest_exits(
     stack = np.empty(64, np.int64)
     for u in range(n):
         own, x, y, z = part[u], points[u, 0], points[u, 1], points[u, 2]
+        penalty, level = points[u, 3], points[u, 4]
         stack[0], depth = 1, 1
         while depth:
             depth -= 1
@@ -122,7 +125,7 @@ def _cheapest_exits(
             dx = max(low[box, 0] - x, x - high[box, 0], 0.0)
             dy = max(low[box, 1] - y, y - high[box, 1], 0.0)
             dz = max(low[box, 2] - z, z - high[box, 2], 0.0)
-            if distance(metric, dx, dy, dz) + penalty[u] + low[box, 3] >= best[own]:
+            if distance(metric, dx, dy, dz) + penalty + low[box, 3] + min(level, low[box, 4]) >= best[own]:
                 continue
             if box < leaves:
                 middle = 2 * box + 1
@@ -135,7 +138,7 @@ def _cheapest_exits(
             for v in range(first[box - leaves], first[box - leaves + 1]):
                 if part[v] != own:
                     cost = distance(metric, points[v, 0] - x, points[v, 1] - y, points[v, 2] - z)
-                    cost = cost + penalty[u] + penalty[v]
+                    cost = cost + penalty + points[v, 3] + min(level, points[v, 4])
                     if cost < best[own]:
                         best[own], exits[own, 0], exits[own, 1] = cost, u, v
     return exits, best

@@ -79,7 +79,7 @@ class _Attempt:
             path = self._part == self._part[self._ends()[0]]
             if path.sum() >= self._k and path[required].all():
                 return line_up(self._edges(), path)
-            before, pieces = pieces, np.count_nonzero(np.bincount(self._part) > 1)
+            before, pieces = pieces, int(np.count_nonzero(np.bincount(self._part) > 1))
             stalled = min(stalled + 1, 30) if pieces == before else 0
             if turn >= 3 * _PATIENT_ROUNDS:  # Long routes are cheaper, but short ones split off fewer cycles.
                 self._router.regret[:] *= _FADING
