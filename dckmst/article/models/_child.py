@@ -7,8 +7,8 @@ import queue
 import sys
 import threading
 import traceback
-from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from typing import cast
 
 import psutil
@@ -18,8 +18,7 @@ from ...core._children import Parent
 from ...core._errors import InputError, SolverError
 from ._backends import BACKENDS, Backend
 from ._job import Job, Request
-from ._session import Session
-from ._subtours import eliminate_subtours
+from ._work import run_job
 
 _HOW_TO_GET = {
     "highs": "install the package highsbox",
@@ -49,7 +48,9 @@ def main(solver: str, idle_seconds: float) -> None:
             while psutil.Process().memory_info().rss <= most:
                 requests.get(timeout=idle_seconds)  # A greeting comes before each job.
                 send(ready=True)
-                _run(cast(Job, requests.get()), send, stop)
+                job = cast(Job, requests.get())
+                run_job(job, partial(_backend, solver, job.seed), send, stop)
+                del job
                 gc.collect()  # Now, because freeing an old HiGHS model during a solve would crash it.
     except MemoryError:
         send(failure="it ran out of memory")
@@ -93,16 +94,6 @@ def _gurobis_refusal() -> str | None:
         if library.GRBloadenv(ctypes.byref(environment), b"") and environment:
             return "Gurobi says: " + library.GRBgeterrormsg(environment).decode(errors="replace")
     return None
-
-
-def _run(job: Job, send: Callable[..., None], stop: threading.Event) -> None:
-    session = Session(job, _backend(job.variant.solver, job.seed), send, stop)
-    send(started=True)
-    if job.variant.relaxed:
-        send(status=session.relax())
-    else:
-        status, arcs = eliminate_subtours(session) if job.variant.family == "sec" else session.solve()
-        send(status=status, arcs=arcs)
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from typing import Literal, get_args
 Family = Literal["mtz", "flow", "sec"]
 MODELS = tuple(family + rows for family in get_args(Family) for rows in ("", "-handshake"))
 Arc = tuple[int, int]
+Link = tuple[int, int, float]
 
 SOLVERS = ("highs", "cbc", "gurobi")
 
@@ -21,6 +22,10 @@ class Variant:
     """The lifted MTZ row, rather than the plain one."""
     relaxed: bool = False
     """The LP relaxation, rather than the integer model."""
+    start: bool = False
+    """Give the solver a greedy tree."""
+    core: int = 0
+    """The links of the first core; 0 for the whole graph at once."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +34,7 @@ class Job:
     n: int
     k: int
     d: int
-    links: list[tuple[int, int, float]]
+    links: list[Link]
     """Each link once, with its scaled cost."""
     seed: int
     deadline: float

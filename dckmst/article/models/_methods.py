@@ -8,19 +8,35 @@ import numpy as np
 
 from ...core._control import Control
 from ...core._errors import InputError
-from ...core._problem import Outcome, Problem
+from ...core._problem import Outcome, Problem, whole_number
 from ._job import Family, Variant
 from ._report import Report, solve_variant
 
 
 def _method(family: Family, handshake: bool) -> Callable[..., Outcome]:
     def method(
-        problem: Problem, control: Control, *, solver: str = "highs", relaxation: bool = False
+        problem: Problem,
+        control: Control,
+        *,
+        solver: str = "highs",
+        relaxation: bool = False,
+        start: bool = False,
+        core: bool | int = False,
     ) -> Outcome:
-        """With `relaxation`, the LP is solved afterwards, under its own time limit of the same length."""
-        if relaxation not in (True, False):
-            raise InputError(f"relaxation must be true or false, not {relaxation!r}.")
-        variant = Variant(family, handshake, solver.lower() if isinstance(solver, str) else solver)
+        """`start` and `core` are our aids. `core` is the number of links to begin with; True means 3n.
+
+        With `relaxation`, the LP is solved afterwards, under its own time limit of the same length, unless
+        the core has solved it.
+        """
+        for name, value in ("relaxation", relaxation), ("start", start):
+            if value not in (True, False):
+                raise InputError(f"{name} must be true or false, not {value!r}.")
+        if isinstance(core, bool | np.bool_):
+            size = 3 * problem.n * int(core)
+        else:
+            size = whole_number("core, unless it is true or false,", core, least=0)
+        solver = solver.lower() if isinstance(solver, str) else solver
+        variant = Variant(family, handshake, solver, start=bool(start), core=size)
         report = solve_variant(problem, control, variant, control.remaining())
         stats: dict[str, Any] = {
             "nodes": report.nodes,
@@ -30,8 +46,14 @@ def _method(family: Family, handshake: bool) -> Callable[..., Outcome]:
         }
         if family == "sec":
             stats |= {"cycles": sum(len(r.cycles) for r in report.rounds), "rounds": len(report.rounds)}
-        if relaxation:
-            lp = solve_variant(problem, control, replace(variant, relaxed=True), control.time_limit)
+        if start:
+            stats["start_cost"] = report.start_cost
+        if core:
+            stats |= {"lp_value": report.lp_value, "lp_seconds": report.lp_seconds}
+        elif relaxation:
+            lp = solve_variant(
+                problem, control, replace(variant, relaxed=True, start=False), control.time_limit
+            )
             stats |= {"lp_value": lp.bound if lp.status == "optimal" else None, "lp_seconds": lp.seconds}
         return _outcome(report, stats)
 

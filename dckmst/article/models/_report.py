@@ -45,6 +45,10 @@ class Report:
     """The last answer: pairs (i, j), or triples (i, j, x) of an LP."""
     vertices: list[float] = field(default_factory=list)
     """An LP's y."""
+    start_cost: float | None = None
+    lp_value: float | None = None
+    """Of the LP that chose the core, which took `lp_seconds`."""
+    lp_seconds: float | None = None
 
 
 def solve_variant(problem: Problem, control: Control, variant: Variant, seconds: float) -> Report:
@@ -111,6 +115,10 @@ class _Listener:
         if "bound" in news:
             bound = news["bound"] * self.unit
             report.bound = bound if report.bound is None else max(bound, report.bound)
+        if "start" in news:
+            report.start_cost = math.fsum(_costs(self.problem, news["start"]))
+        if "lp_value" in news:
+            report.lp_value, report.lp_seconds = news["lp_value"] * self.unit, report.seconds
         if "nodes" in news:
             report.nodes = self.earlier_nodes + news["nodes"]
         if "round" in news:

@@ -1,5 +1,6 @@
-"""One model in one solver, and the news of its progress."""
+"""A job's model in its solver, and the news of its progress."""
 
+import gc
 import math
 import threading
 import time
@@ -9,8 +10,8 @@ from mip import OptimizationStatus as Status
 
 from ...core._errors import SolverError
 from ._backends import Backend
-from ._formulation import Formulation
-from ._job import Arc, Job
+from ._formulation import Formulation, walk
+from ._job import Arc, Job, Link
 
 _NEWS_SECONDS = 0.1
 _NO_BOUND = 1e20
@@ -20,16 +21,47 @@ _NO_BOUND = 1e20
 class Session:
     """`send(name=value, ...)` takes the news; `_report._Listener` reads it."""
 
-    def __init__(self, job: Job, backend: Backend, send: Callable[..., None], stop: threading.Event):
-        self.send = send
-        self.formulation = Formulation(backend.model, job)
-        self._backend, self._deadline, self._stop = backend, job.deadline, stop
+    formulation: Formulation
+    _backend: Backend
+
+    def __init__(
+        self, job: Job, backend: Callable[[], Backend], send: Callable[..., None], stop: threading.Event
+    ):
+        self.job, self.send = job, send
+        self.tree: list[Arc] = []
+        """The best so far. With either aid, each solve starts from it."""
+        self._cost = {arc: cost for i, j, cost in job.links for arc in ((i, j), (j, i))}
+        self._new_backend, self._stop = backend, stop
+        self._cycles: list[list[int]] = []
+        self._outside = math.inf
         self._earlier_nodes = 0
         self._news_due = 0.0
 
+    def build(self, links: list[Link], outside: float = math.inf) -> None:
+        """Make the model anew on these links. No tree that takes another costs less than `outside`."""
+        self._backend, self._outside = self._new_backend(), outside
+        self.formulation = Formulation(self._backend.model, self.job, links)
+        for cycle in self._cycles:
+            self.formulation.forbid_cycle(cycle)
+        if self.job.variant.core:
+            gc.collect()  # Now, because freeing an old HiGHS model during a solve would crash it.
+
+    def forbid_cycle(self, cycle: list[int]) -> None:
+        self._cycles.append(cycle)
+        self.formulation.forbid_cycle(cycle)
+
+    def offer(self, arcs: list[Arc]) -> None:
+        """Pass on a solution, which on Algorithm 1's way may hold cycles."""
+        self.send(solution=arcs)
+        cheaper = not self.tree or sum(map(self._cost.__getitem__, arcs)) < sum(
+            map(self._cost.__getitem__, self.tree)
+        )
+        if cheaper and len(walk(arcs)) == len(arcs) + 1:
+            self.tree = arcs
+
     def relax(self) -> str:
         """Solve the LP relaxation, and return the solver's status."""
-        status = self._optimize(relax=True)
+        status = self.optimize(relax=True)
         if status == "optimal":
             self.send(
                 bound=self._backend.model.objective_value,
@@ -42,19 +74,21 @@ class Session:
         """Solve the integer model as it stands: the solver's status, and the arcs of its best solution."""
         if self._time_is_up():
             return "no_solution_found", []
+        if self.tree and (self.job.variant.start or self.job.variant.core):
+            self.formulation.start_from(self.tree)
         self._backend.watch(len(self.formulation.arcs), self._on_solution, self._on_progress)
-        status = self._optimize(relax=False)
+        status = self.optimize(relax=False)
         bound, nodes = self._backend.progress()
         self._send_progress(math.nan if status == "infeasible" else bound, nodes)
         self._earlier_nodes += nodes
         if status not in ("optimal", "feasible"):
             return status, []
         arcs = [arc for arc, x in self.formulation.x.items() if x.x > 0.5]
-        self.send(solution=arcs)
+        self.offer(arcs)
         return status, arcs
 
-    def _optimize(self, relax: bool) -> str:
-        status = self._backend.optimize(max(self._deadline - time.monotonic(), 1e-3), relax)
+    def optimize(self, relax: bool) -> str:
+        status = self._backend.optimize(max(self.job.deadline - time.monotonic(), 1e-3), relax)
         if status in (Status.INFEASIBLE, Status.INT_INFEASIBLE, Status.UNBOUNDED, Status.INF_OR_UNBD):
             # Every variable is bounded. CBC also says "infeasible" when time runs out in its preprocessing.
             return "no_solution_found" if self._time_is_up() else "infeasible"
@@ -63,10 +97,10 @@ class Session:
         return status.name.lower()
 
     def _time_is_up(self) -> bool:
-        return self._stop.is_set() or time.monotonic() >= self._deadline
+        return self._stop.is_set() or time.monotonic() >= self.job.deadline
 
     def _on_solution(self, positions: Sequence[int]) -> None:
-        self.send(solution=[self.formulation.arcs[position] for position in positions])
+        self.offer([self.formulation.arcs[position] for position in positions])
 
     def _on_progress(self, bound: float, nodes: int) -> bool:
         if time.monotonic() >= self._news_due:
@@ -75,4 +109,5 @@ class Session:
         return self._time_is_up()
 
     def _send_progress(self, bound: float, nodes: int) -> None:
-        self.send(nodes=self._earlier_nodes + nodes, **({"bound": bound} if abs(bound) < _NO_BOUND else {}))
+        known = {"bound": min(bound, self._outside)} if abs(bound) < _NO_BOUND else {}
+        self.send(nodes=self._earlier_nodes + nodes, **known)

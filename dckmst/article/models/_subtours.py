@@ -4,18 +4,18 @@ from ._job import Arc
 from ._session import Session
 
 
-def eliminate_subtours(session: Session) -> tuple[str, list[Arc]]:
-    """As `Session.solve`, for the last round. Each round's optimum is a lower bound."""
+def solve_model(session: Session) -> tuple[str, list[Arc]]:
+    """As `Session.solve`. For `sec` that is the last round, and each round's optimum is a lower bound."""
     while True:
         status, arcs = session.solve()
-        if status != "optimal":
+        if status != "optimal" or session.job.variant.family != "sec":
             return status, arcs
         cycles = find_cycles(arcs)
         session.send(round={"arcs": arcs, "cycles": cycles})
         if not cycles:
             return status, arcs
         for cycle in cycles:
-            session.formulation.forbid_cycle(cycle)
+            session.forbid_cycle(cycle)
 
 
 def find_cycles(arcs: list[Arc]) -> list[list[int]]:
