@@ -1,139 +1,200 @@
-"""The default parameters of Algorithms 2-7, chosen with the same effort for each.
+"""The default parameters of Algorithms 2-7, chosen with the same effort for each, at the study's budgets.
 
-Each algorithm tries 40 settings (its usual one, and a Latin hypercube over its ranges) on 4 cases. The best 8
-and the usual one then run on 16 new cases, and the least geometric mean of the costs wins. The cases are
-random instances of 60 to 240 vertices with seeds from 1001, which the study does not use. A run ends after
-200 million scanned matrix entries, not after a time, so the machine and its load play no part.
-Algorithm 2's theta is calibrated inside `vns`, and `vns-ql` shares it.
+1. Screen 30 settings, the usual one and a Latin hypercube over the first ranges, for 1 s on 4 cases.
+2. Screen 30 more, each one rung of one parameter's ladder from the best so far. A ladder goes on far beyond
+   the first range, so a winner on that range's edge widens it.
+3. Run the best 4 and the usual setting for 10 s on 6 new cases. The least score wins.
 
-`python -m benchmarks.calibration` makes the winners the defaults.
+A score is the mean of the costs' logarithms after 0.1 s, 1 s and 10 s, each budget weighing twice the one
+before. The cases have 50 to 400 vertices and seeds from 1001, which the study does not use.
+`python -m benchmarks.calibration` makes the winners the defaults. It is timed, so give it idle cores.
 """
 
 import json
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 import dckmst
-from dckmst.article.heuristics._inspect import begin
-from dckmst.article.heuristics._parameters import CALIBRATION, DEFAULTS
-from dckmst.article.heuristics._search import cost_of, steps_in
-from dckmst.core._problem import pose
+from dckmst.article.heuristics._parameters import CALIBRATION
 
 from ._common import in_processes, table
 
-SETTINGS, FINALISTS, WORK = 40, 8, 200_000_000
+SETTINGS, FINALISTS = 30, 4
+BUDGETS = (0.1, 1, 10)
 
-_ANTS = [2, 5, 10, 20, 50]
-_RATES = [0.05, 0.1, 0.2, 0.4, 0.6, 0.9]
-_DISCOUNTS = [0, 0.1, 0.3, 0.5, 0.7, 0.9]
-_CHANCES = [0.002, 0.005, 0.01, 0.02, 0.05, 0.1]
-# For each parameter: its usual value, and the values tried.
-RANGES = {
-    "vns": {"theta": (0.5, np.geomspace(0.03, 1, SETTINGS - 1).round(3).tolist())},
-    "vns-ql": {
-        "alpha": (0.1, _RATES),
-        "gamma": (0.3, _DISCOUNTS),
-        "epsilon": (0.1, [0.01, 0.02, 0.05, 0.1, 0.2, 0.4]),
-    },
+
+class Ladder(NamedTuple):
+    usual: float | str
+    rungs: list
+    first: tuple | None = None
+    """The two ends of the range that the hypercube covers; None for all rungs."""
+
+    def first_range(self):
+        low, high = map(self.rungs.index, self.first or (self.rungs[0], self.rungs[-1]))
+        return self.rungs[low : high + 1]
+
+    def beside(self, value):
+        at = self.rungs.index(value)
+        return [*self.rungs[max(at - 1, 0) : at], *self.rungs[at + 1 : at + 2]]
+
+
+_SMALL = [0.0001, 0.0002, 0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1]
+_THETA = Ladder(
+    0.5, [0.002, 0.005, 0.01, 0.015, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 1]
+)
+_ANTS = Ladder(10, [2, 5, 10, 20, 50, 100], (2, 50))
+_ALPHA = Ladder(0.1, [0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.6, 0.9, 1], (0.05, 0.9))
+_GAMMA = Ladder(0.3, [0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99, 1], (0, 0.9))
+_EPSILON = Ladder(0.1, [0, *_SMALL, 0.2, 0.4, 0.7, 1], (0.0005, 0.05))
+_BETAS = [0.5, 1, 1.5, 2, 3, 4, 5, 7, 10, 15, 20, 30]
+_AMOUNTS = [0.001, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 1000, 10_000]
+LADDERS = {
+    "penalty-kruskal": {"theta": _THETA},
+    "vns": {"theta": _THETA},
+    "vns-ql": {"alpha": _ALPHA, "gamma": _GAMMA, "epsilon": _EPSILON._replace(first=(0.005, 0.4))},
     "aco": {
-        "ants": (10, _ANTS),
-        "alpha": (1, [0.5, 0.75, 1, 1.5]),
-        "beta": (5, [2, 3, 5, 7, 10]),
-        "evaporation": (0.5, [0.02, 0.05, 0.1, 0.3, 0.5, 0.7]),
-        "deposit": (100, [1, 10, 100, 1000]),
+        "ants": _ANTS,
+        "alpha": Ladder(1, [0.25, 0.5, 0.75, 1, 1.25, 1.5, 2, 3], (0.75, 1.25)),
+        "beta": Ladder(5, _BETAS, (2, 10)),
+        "evaporation": Ladder(0.5, [*_SMALL, 0.3, 0.5, 0.7, 0.9, 1], (0.005, 0.7)),
+        "deposit": Ladder(100, _AMOUNTS, (0.1, 100)),
     },
     "ant-q": {
-        "ants": (10, _ANTS),
-        "beta": (2, [1, 2, 3, 5, 7]),
-        "epsilon": (0.1, _CHANCES),
-        "alpha": (0.1, _RATES),
-        "gamma": (0.3, _DISCOUNTS),
-        "reward": (10, [0.1, 1, 10, 100]),
+        "ants": _ANTS,
+        "beta": Ladder(2, _BETAS, (1, 5)),
+        "epsilon": _EPSILON,
+        "alpha": _ALPHA,
+        "gamma": _GAMMA,
+        "reward": Ladder(10, _AMOUNTS, (0.1, 100)),
     },
-    "q-learning": {"alpha": (0.1, _RATES), "gamma": (0.3, _DISCOUNTS), "epsilon": (0.1, _CHANCES)},
+    "q-learning": {
+        "alpha": _ALPHA,
+        "gamma": _GAMMA,
+        "epsilon": _EPSILON,
+        "reward": Ladder("inverse", ["inverse", "negative"]),
+    },
 }
 
-# Family, n, and k in quarters of n.
-_FIRST = [("uniform", 120, 1), ("euclid", 120, 3), ("uniform", 240, 3), ("euclid", 240, 2)]
-_FINAL = [
-    (family, n, quarters)
-    for family in ("uniform", "euclid")
-    for n, shares in [(60, (1, 3)), (120, (2, 4)), (180, (1, 3)), (240, (2, 4))]
-    for quarters in shares
+# An instance, and k in quarters of n.
+FIRST_CASES = [
+    ("uniform-100-1001", 3),
+    ("euclid-100-1002", 4),
+    ("uniform-200-1003", 1),
+    ("euclid-300-1004", 2),
 ]
-_CASES = [
-    (f"{family}-{n}-{1001 + at}", n * quarters // 4)
-    for at, (family, n, quarters) in enumerate(_FIRST + _FINAL)
-]
-FIRST_CASES, FINAL_CASES = _CASES[: len(_FIRST)], _CASES[len(_FIRST) :]
+FINAL_CASES = [
+    ("euclid-50-1005", 2), ("uniform-100-1006", 4), ("euclid-150-1007", 3),
+    ("uniform-300-1008", 2), ("euclid-300-1009", 4), ("uniform-400-1010", 1),
+]  # fmt: skip
 
 
-def candidates(method, count):
-    """The usual setting, then settings in which each value of each parameter is about as frequent."""
-    rng, ranges = np.random.default_rng(0), RANGES[method]
-    columns = [
-        [usual, *(values[at * len(values) // (count - 1)] for at in rng.permutation(count - 1))]
-        for usual, values in ranges.values()
-    ]
-    return [dict(zip(ranges, row, strict=True)) for row in zip(*columns, strict=True)]
-
-
-def mean_cost(method, parameters, cases, work):
+def score(method, parameters, cases, budgets):
+    """Algorithm 2 alone is quick, and runs with k = n. VNS has nothing to search there, so it takes 3n/4."""
     logs = []
-    for seed, (name, k) in enumerate(cases):
-        search = begin(
-            method, pose(dckmst.load(name), k, 3 if method.startswith("vns") else 2), seed, **parameters
+    for seed, (name, quarters) in enumerate(cases):
+        instance = dckmst.load(name)
+        if method == "penalty-kruskal":
+            logs.append(math.log(dckmst.solve(instance, d=3, method=method, **parameters).cost))
+            continue
+        quarters, d = (min(quarters, 3), 3) if method.startswith("vns") else (quarters, 2)
+        trace = dckmst.solve(
+            instance, instance.n * quarters // 4, d, method=method, time_limit=budgets[-1], seed=seed,
+            idle_iterations=None, progress=False, **parameters,
+        ).stats["trace"]  # fmt: skip
+        costs = [min((c for at, _, c in trace if at <= budget), default=trace[0][2]) for budget in budgets]
+        logs.append(np.average(np.log(costs), weights=2.0 ** np.arange(len(budgets))))
+    return float(np.mean(logs))
+
+
+class Race:
+    """One method's screened settings. Those in `fixed` are no longer its own to choose."""
+
+    def __init__(self, method, budgets, count, **fixed):
+        self.method, self.budgets, self.count, self.fixed = method, budgets, count, fixed
+        self.ladders = LADDERS[method]
+        self.usual = {name: ladder.usual for name, ladder in self.ladders.items()}
+        self.scores = {}
+        self._rng = np.random.default_rng(0)
+        ranges = [ladder.first_range() for ladder in self.ladders.values()]
+        columns = [[r[at * len(r) // (count - 1)] for at in self._rng.permutation(count - 1)] for r in ranges]
+        self.screen(
+            [self.usual, *(dict(zip(self.ladders, row, strict=True)) for row in zip(*columns, strict=True))]
         )
-        search.start(dckmst.Control())
-        steps = 0 if search.settled else steps_in(work, search.step_work)
-        while steps:
-            steps -= search.advance(steps, steps)[0]
-        logs.append(math.log(cost_of(search.costs, search.edges())))
-    return math.exp(math.fsum(logs) / len(logs))
+
+    def screen(self, settings):
+        keys = [tuple((setting | self.fixed).items()) for setting in settings]
+        new = [key for key in dict.fromkeys(keys) if key not in self.scores]
+        scores = self._run(map(dict, new), FIRST_CASES, self.budgets[:-1])
+        self.scores.update(zip(new, scores, strict=True))
+        return np.array([self.scores[key] for key in keys])
+
+    def ranked(self):
+        settings = map(dict, sorted(self.scores, key=self.scores.get))
+        return [setting for setting in settings if self.fixed.items() <= setting.items()]
+
+    def finish(self):
+        """Climb the ladders while the effort lasts, then hold the final."""
+        while len(self.scores) < 2 * self.count and (step := next(self._untried_steps(), None)):
+            self.screen([step])
+        final = [self.usual | {name: self.fixed[name] for name in self.fixed if name not in self.usual}]
+        final += self.ranked()[:FINALISTS]
+        usual, *scores = self._run(final, FINAL_CASES, self.budgets)
+        best = final[1 + np.argmin(scores)]
+        if usual < min(scores) and self.fixed.items() <= final[0].items():
+            best, scores = final[0], [usual]
+        parameters = {name: best[name] for name in self.ladders}
+        return {"parameters": parameters, "cost_over_usual": round(math.exp(min(scores) - usual), 4)}
+
+    def _untried_steps(self):
+        for setting in self.ranked():
+            free = [name for name in self.ladders if name not in self.fixed]
+            steps = [setting | {name: to} for name in free for to in self.ladders[name].beside(setting[name])]
+            for at in self._rng.permutation(len(steps)):
+                if tuple(steps[at].items()) not in self.scores:
+                    yield steps[at]
+
+    def _run(self, settings, cases, budgets):
+        return in_processes(score, [(self.method, setting, cases, budgets) for setting in settings])
 
 
-def calibrate(count=SETTINGS, work=WORK):
-    """For each method: the winning `parameters`, and their mean cost over the usual ones' in the final."""
-    outcome = {}
-    for method in RANGES:
-        shared = outcome["vns"]["parameters"] if method == "vns-ql" else {}
-        usual, *others = candidates(method, count)
-        costs = in_processes(mean_cost, [(method, shared | s, FIRST_CASES, work) for s in [usual, *others]])
-        best = np.argsort(costs, kind="stable")[:FINALISTS]
-        final = [usual, *(others[at - 1] for at in best if at)]
-        costs = in_processes(mean_cost, [(method, shared | s, FINAL_CASES, work) for s in final])
-        outcome[method] = {
-            "parameters": final[np.argmin(costs)],
-            "cost_over_usual": round(min(costs) / costs[0], 4),
-        }
-    return outcome
+def calibrate(count=SETTINGS, budgets=BUDGETS):
+    """Yields each method with its winning `parameters`, and their score in the final over the usual ones'.
+
+    As in the article, the two VNS share theta and the two colonies share the number of ants: the number with
+    which their best settings from the first step do best together.
+    """
+    for method in ("penalty-kruskal", "q-learning", "vns"):
+        yield method, (outcome := Race(method, budgets, count).finish())
+    yield "vns-ql", Race("vns-ql", budgets, count, **outcome["parameters"]).finish()
+    colonies = [Race(method, budgets, count) for method in ("aco", "ant-q")]
+    scores = sum(race.screen([race.ranked()[0] | {"ants": n} for n in _ANTS.rungs]) for race in colonies)
+    for race in colonies:
+        race.fixed["ants"] = _ANTS.rungs[np.argmin(scores)]
+        yield race.method, race.finish()
 
 
 def summary(outcome):
     def listed(parameters):
-        return ", ".join(f"{name} {value:g}" for name, value in parameters.items())
+        return ", ".join(f"{name} {value}" for name, value in parameters.items())
 
     rows = [
         [
             method,
-            listed(candidates(method, 2)[0]),
-            listed(entry["parameters"]),
-            f"{entry['cost_over_usual']:.3f}",
+            listed({name: ladder.usual for name, ladder in ladders.items()}),
+            listed(outcome[method]["parameters"]),
+            f"{outcome[method]['cost_over_usual']:.3f}",
         ]
-        for method, entry in outcome.items()
+        for method, ladders in LADDERS.items()
     ]
     return table(["method", "usual", "chosen", "cost, chosen over usual"], rows)
 
 
-def run(count=SETTINGS, work=WORK):
-    outcome = calibrate(count, work)
-    same = all(entry["parameters"] == DEFAULTS[method] for method, entry in outcome.items())
-    verdict = "are" if same else "differ from"
-    return f"{summary(outcome)}\n\nThe chosen settings {verdict} the package's defaults."
-
-
 if __name__ == "__main__":
-    winners = calibrate()
+    winners = {}
+    for method, winner in calibrate():
+        winners[method] = winner
+        print(method, winner, flush=True)
     CALIBRATION.write_text(json.dumps(winners, indent=2) + "\n")
     print(summary(winners))

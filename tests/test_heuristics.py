@@ -3,6 +3,7 @@
 import itertools
 import json
 import signal
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
@@ -232,10 +233,17 @@ def test_the_manual_shows_the_calibration():
     assert calibration.summary(json.loads(CALIBRATION.read_text())) in manual
 
 
+@pytest.mark.parametrize("method", ["vns", "vns-ql"])
+@pytest.mark.parametrize(("k", "source"), [(20, "vns"), (40, "penalty-kruskal")])
+def test_vns_takes_the_theta_that_was_calibrated_for_its_task(method, k, source):
+    run = partial(dckmst.solve, "uniform-40-3", k, 2, method=method, idle_iterations=30)
+    assert answer(run()) == answer(run(theta=DEFAULTS[source]["theta"])) != answer(run(theta=1))
+
+
 def test_the_defaults_come_from_the_calibration_and_it_avoids_the_study():
     for method, chosen in DEFAULTS.items():
-        assert chosen in calibration.candidates(method, calibration.SETTINGS)
-        assert chosen.items() <= METHODS[method].parameters({}).items()
+        assert all(chosen[name] in ladder.rungs for name, ladder in calibration.LADDERS[method].items())
+        assert method == "vns" or chosen.items() <= METHODS[method].parameters({}).items()
     assert all(
         int(name.split("-")[2]) > 1000 for name, _ in calibration.FIRST_CASES + calibration.FINAL_CASES
     )

@@ -104,11 +104,22 @@ def test_ant_q_reinforces_the_tours_and_the_best_path():
 def test_q_learning_follows_its_table_and_is_rewarded_for_short_links():
     table = np.array([[0.0, 1, 8, 2], [3, 0, 5, 6], [9, 2, 0, 4], [7, 5, 1, 0]])
     expected, tour = table.copy(), np.arange(4, dtype=np.uint32)
-    _q_learning.walk(_q_learning.Agent(table, 0.25, 0.5, 0.0), LENGTHS, tour, starting_at_the_first())
+    _q_learning.walk(_q_learning.Agent(table, 1 / LENGTHS, 0.25, 0.5, 0.0), tour, starting_at_the_first())
     assert tour.tolist() == [0, 2, 3, 1]
     expected[0, 2] = 8 + 0.25 * (1 / 4 + 0.5 * 4 - 8)
     expected[2, 3] = 4 + 0.25 * (1 / 2 + 0.5 * 5 - 4)
     expected[3, 1] = 5 + 0.25 * (1 / 8 - 5)
+    assert table == pytest.approx(expected)
+
+
+def test_q_learning_with_negative_rewards_takes_the_least_bad_move():
+    table = -np.array([[0.0, 8, 1, 2], [3, 0, 5, 6], [9, 4, 0, 2], [7, 5, 1, 0]])
+    expected, tour = table.copy(), np.arange(4, dtype=np.uint32)
+    _q_learning.walk(_q_learning.Agent(table, -LENGTHS, 0.25, 0.5, 0.0), tour, starting_at_the_first())
+    assert tour.tolist() == [0, 2, 3, 1]
+    expected[0, 2] = -1 + 0.25 * (-4 + 0.5 * -2 + 1)
+    expected[2, 3] = -2 + 0.25 * (-2 + 0.5 * -5 + 2)
+    expected[3, 1] = -5 + 0.25 * (-8 + 5)
     assert table == pytest.approx(expected)
 
 

@@ -53,9 +53,10 @@ def aco(
     tour: str = "all",
     idle_seconds: float | None = None,
     idle_iterations: IdleCount = "auto",
+    idle_from: float = 0,
 ) -> Outcome:
     search = begin(problem, control.seed, ants, alpha, beta, evaporation, deposit, tour)
-    return run(search, control, idle_seconds, idle_iterations)
+    return run(search, control, idle_seconds, idle_iterations, idle_from)
 
 
 def begin(

@@ -52,9 +52,10 @@ def ant_q(
     tour: str = "all",
     idle_seconds: float | None = None,
     idle_iterations: IdleCount = "auto",
+    idle_from: float = 0,
 ) -> Outcome:
     search = begin(problem, control.seed, ants, delta, beta, epsilon, alpha, gamma, reward, tour)
-    return run(search, control, idle_seconds, idle_iterations)
+    return run(search, control, idle_seconds, idle_iterations, idle_from)
 
 
 def begin(

@@ -10,7 +10,10 @@ from ...core._problem import Outcome, Problem
 from ._parameters import DEFAULTS, count, number
 from ._search import BATCH_WORK, LEAST_WORK, steps_in
 
-THETA: float = DEFAULTS["vns"]["theta"]
+THETA: float = DEFAULTS["penalty-kruskal"]["theta"]
+"""For one run alone. Small steps give the better tree."""
+SEARCH_THETA: float = DEFAULTS["vns"]["theta"]
+"""Inside VNS, where large steps leave time for more vertex sets."""
 ROUNDS = 100
 _FAR = np.iinfo(np.int64).max
 

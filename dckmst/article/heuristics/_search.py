@@ -8,6 +8,7 @@ import numpy as np
 from ...core._compiled import inline
 from ...core._control import Control
 from ...core._problem import Outcome
+from ._parameters import number
 from ._stopping import IdleCount, stopping_rules
 
 BATCH_WORK = 5_000_000
@@ -42,7 +43,11 @@ class Search(Protocol):
         """The best tree so far."""
 
 
-def run(search: Search, control: Control, idle_seconds: float | None, idle_iterations: IdleCount) -> Outcome:
+def run(
+    search: Search, control: Control, idle_seconds: float | None, idle_iterations: IdleCount, idle_from: float
+) -> Outcome:
+    """No idle stop ends the search before `idle_from`."""
+    idle_from = number("idle_from", idle_from)
     rules = stopping_rules(idle_seconds, idle_iterations, control.time_limit, search.iteration_work)
     batch = steps_in(BATCH_WORK, search.step_work)
     search.start(control)
@@ -54,8 +59,9 @@ def run(search: Search, control: Control, idle_seconds: float | None, idle_itera
         second, iteration, cost = trace[-1]
         control.report(cost)
         idle = control.elapsed() - second, iterations - int(iteration)
-        left = 0 if search.settled else min([batch, *(rule.iterations_left(*idle) for rule in rules)])
-        if left == 0 or control.expired():
+        in_force = rules if control.elapsed() >= idle_from else []
+        left = 0 if search.settled else min([batch, *(rule.iterations_left(*idle) for rule in in_force)])
+        if left <= 0 or control.expired():
             break
         _, finished, improved = search.advance(batch, int(left))
         iterations += finished

@@ -1,15 +1,26 @@
 """What Algorithms 3 and 4 share: swap some members of the best vertex set, and score it with Algorithm 2."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from ...core._compiled import inline, kernel
 from ...core._control import Control
 from ...core._problem import Problem
-from ._penalty_kruskal import Penalties, penalty_round, prepare, round_work, settle, true_cost
+from ._penalty_kruskal import (
+    SEARCH_THETA,
+    THETA,
+    Penalties,
+    penalty_round,
+    prepare,
+    round_work,
+    settle,
+    true_cost,
+)
 from ._search import Progress, below, is_better
+
+Theta = float | Literal["auto"]
 
 MOST_SWAPS = 10
 _UNFINISHED, _WORSE, _BETTER = range(3)
@@ -35,16 +46,18 @@ class SetSearch:
         self,
         problem: Problem,
         seed: int,
-        theta: float,
+        theta: Theta,
         rounds: int,
         advance: Callable[..., Progress],
         state: Any,
     ):
+        self.settled = problem.k == problem.n
+        if theta == "auto":
+            theta = THETA if self.settled else SEARCH_THETA
         trial = prepare(problem, theta, rounds)
         self.costs, self.state, self._advance = trial.costs, state, advance
         self.step_work = round_work(trial)
         self.iteration_work = self.step_work * (_USUAL_ROUNDS if trial.d > 2 else trial.most_rounds)
-        self.settled = problem.k == problem.n
         self._rng = np.random.default_rng(seed)
         best = np.arange(problem.n) if self.settled else self._rng.permutation(problem.n)
         self._sets = Sets(trial, best, best.copy(), trial.edges.copy(), np.zeros(1))

@@ -8,10 +8,10 @@ from ...core._compiled import kernel
 from ...core._control import Control
 from ...core._problem import Outcome, Problem
 from ._parameters import choice
-from ._penalty_kruskal import ROUNDS, THETA
+from ._penalty_kruskal import ROUNDS
 from ._search import Progress, below, run
 from ._stopping import IdleCount
-from ._swaps import MOST_SWAPS, Sets, SetSearch, search_sets
+from ._swaps import MOST_SWAPS, Sets, SetSearch, Theta, search_sets
 
 _GROWING, _ONE, _RANDOM = range(3)
 _PATIENCE = 10
@@ -28,16 +28,19 @@ def vns(
     problem: Problem,
     control: Control,
     *,
-    theta: float = THETA,
+    theta: Theta = "auto",
     rounds: int = ROUNDS,
     swaps: str = "growing",
     idle_seconds: float | None = None,
     idle_iterations: IdleCount = "auto",
+    idle_from: float = 0,
 ) -> Outcome:
-    return run(begin(problem, control.seed, theta, rounds, swaps), control, idle_seconds, idle_iterations)
+    return run(
+        begin(problem, control.seed, theta, rounds, swaps), control, idle_seconds, idle_iterations, idle_from
+    )
 
 
-def begin(problem: Problem, seed: int, theta: float, rounds: int, swaps: str) -> SetSearch:
+def begin(problem: Problem, seed: int, theta: Theta, rounds: int, swaps: str) -> SetSearch:
     rule = choice("swaps", swaps, ["growing", "one", "random"])
     schedule = Schedule(rule, np.ones(1, np.int64), np.zeros(1, np.int64))
     return SetSearch(problem, seed, theta, rounds, _advance, schedule)

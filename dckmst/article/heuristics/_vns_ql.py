@@ -8,10 +8,10 @@ from ...core._compiled import kernel
 from ...core._control import Control
 from ...core._problem import Outcome, Problem
 from ._parameters import DEFAULTS, number
-from ._penalty_kruskal import ROUNDS, THETA
+from ._penalty_kruskal import ROUNDS
 from ._search import Progress, below, learn, run
 from ._stopping import IdleCount
-from ._swaps import MOST_SWAPS, Sets, SetSearch, search_sets
+from ._swaps import MOST_SWAPS, Sets, SetSearch, Theta, search_sets
 
 _DEFAULT = DEFAULTS["vns-ql"]
 _REWARD = 1.0
@@ -34,20 +34,21 @@ def vns_ql(
     problem: Problem,
     control: Control,
     *,
-    theta: float = THETA,
+    theta: Theta = "auto",
     rounds: int = ROUNDS,
     alpha: float = _DEFAULT["alpha"],
     gamma: float = _DEFAULT["gamma"],
     epsilon: float = _DEFAULT["epsilon"],
     idle_seconds: float | None = None,
     idle_iterations: IdleCount = "auto",
+    idle_from: float = 0,
 ) -> Outcome:
     search = begin(problem, control.seed, theta, rounds, alpha, gamma, epsilon)
-    return run(search, control, idle_seconds, idle_iterations)
+    return run(search, control, idle_seconds, idle_iterations, idle_from)
 
 
 def begin(
-    problem: Problem, seed: int, theta: float, rounds: int, alpha: float, gamma: float, epsilon: float
+    problem: Problem, seed: int, theta: Theta, rounds: int, alpha: float, gamma: float, epsilon: float
 ) -> SetSearch:
     rates = number("alpha", alpha, 1), number("gamma", gamma, 1), number("epsilon", epsilon, 1)
     agent = Agent(np.zeros((MOST_SWAPS, MOST_SWAPS)), np.ones(1, np.int64), np.ones(1, np.int64), *rates)
