@@ -127,7 +127,7 @@ def wheel(tmp_path_factory):
 
 
 def test_the_wheel_holds_the_code_and_its_data_and_nothing_else(wheel):
-    code = ["**/*.py", "py.typed", "**/calibration.json", "**/profiles/*.toml", "**/templates/*"]
+    code = ["**/*.py", "py.typed", "**/calibration.json", "**/*.toml", "**/templates/*"]
     data = ["notebooks/*.ipynb", "instances/catalog.toml", "instances/*.csv"]
     expected = set()
     for source, place, patterns in [(ROOT / "dckmst", "dckmst", code), (ROOT, "dckmst/_data", data)]:

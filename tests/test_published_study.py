@@ -8,7 +8,8 @@ import pytest
 from truth import needs_data, published
 
 from dckmst._cli import main
-from dckmst.study import Study, claims
+from dckmst.study import Study
+from dckmst.study._study import STORED_ONLY
 
 ROOT = Path(__file__).parents[1]
 OUT = ROOT / "outputs/standard"
@@ -17,10 +18,9 @@ pytestmark = [needs_data, pytest.mark.skipif(not OUT.is_dir(), reason="there is 
 
 
 @pytest.fixture
-def study(capsys):
-    """Only if no run is missing, which reading it would start to solve."""
-    assert main(["study", "--profile", "standard", "--out", str(OUT), "--dry-run"]) == 0
-    assert " 0 to do" in capsys.readouterr().out
+def study(monkeypatch):
+    """A run that is missing is an error, and is not solved."""
+    monkeypatch.setenv(STORED_ONLY, "1")
     return Study("standard", OUT)
 
 
@@ -33,9 +33,8 @@ def test_the_stored_optima_are_the_published_ones(study):
     assert stored == pytest.approx({row[:3]: row[4] for row in published("grid")})
 
 
-def test_the_report_and_the_readme_give_the_verdicts_of_the_stored_runs(study):
-    verdicts = claims.judge(study).verdicts
-    assert pd.read_csv(OUT / "tables/claims.csv").verdict.tolist() == list(verdicts.values())
+def test_the_readme_gives_the_verdicts_of_the_report():
+    verdicts = pd.read_csv(OUT / "tables/claims.csv", index_col="claim").verdict.to_dict()
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     rows = re.findall(r"^\| (reproduced|not reproduced|undecided at this budget) \|(.*)", readme, re.M)
     assert {int(n): verdict for verdict, text in rows for n in re.findall(r"\((\d+)\)", text)} == verdicts

@@ -30,22 +30,34 @@ def test_the_standard_grid_is_the_published_one():
 @needs_data
 def test_the_standard_profile_holds_the_whole_study():
     plan = Study("standard")._plan
+    seeds = len(plan.profile.heuristics.seeds)
     counts = {name: Counter(run.method for run in plan.runs(name)) for name in EXPERIMENTS}
     assert counts["models"]["mtz"] == 72 and counts["models"].total() == 72 + 5 * 48
-    assert counts["vns"] == {"vns": 360, "vns-ql": 360}
-    assert counts["ants"] == {"aco": 360, "ant-q": 360}
+    assert counts["aided"] == counts["models"]
+    assert counts["vns"] == {"vns": 36 * seeds, "vns-ql": 36 * seeds}
+    assert counts["ants"] == {"aco": 36 * seeds, "ant-q": 36 * seeds}
     assert counts["averages"]["ant-q"] == 160 and counts["averages"]["auto"] == 320
-    assert counts["equal-time"]["vns"] == (36 * 3 + 40) * 3
-    assert counts["equal-time"]["local-search"] == 72 * 3 + 40 * 2
+    assert counts["equal-time"]["vns"] == 36 * seeds + 160 + (27 + 40) * 2
+    assert counts["equal-time"]["local-search"] == 72 + 40 * 2
     assert counts["degrees"] == {"branch-and-cut": 144}
     assert not counts["own"]
 
 
 @needs_data
 def test_the_article_profile_has_the_articles_limits():
-    limits = {(run.family, run.method[:3], run.time_limit / 3600) for run in planned("models", "article")}
+    limits = {(run.family, run.method[:3], run.time_limit / 3600) for run in planned("aided", "article")}
     uniform = {("uniform", "mtz", 2), ("uniform", "flo", 2), ("uniform", "sec", 1)}
     assert limits == uniform | {("tsplib", model, 1) for model in ("mtz", "flo", "sec")}
+
+
+def test_a_profile_with_its_own_models_gets_aided_runs_only_if_it_asks(tmp_path):
+    """So the tables of a profile that was written before the aids still show its stored runs."""
+    profile, models = tmp_path / "p.toml", 'instances = "uniform-9-0"\n[models]\ntime_limit = 7\n'
+    profile.write_text(models)
+    assert not planned("aided", profile)
+    profile.write_text(models + "[aided]")
+    assert {(run.time_limit, run.parameters["core"]) for run in planned("aided", profile)} == {(7, True)}
+    assert not any(run.parameters["start"] or run.parameters["core"] for run in planned("models", profile))
 
 
 def test_equal_time_has_one_limit_and_no_other_stop():
@@ -167,5 +179,6 @@ def test_only_chooses_notebooks_and_their_runs(tmp_path, capsys):
     assert chosen_notebooks(["vns", "notebooks/2-models.ipynb", "2"]) == ["2-models", "3-vns"]
     assert chosen_notebooks([]) == list(NEEDS) == sorted(path.stem for path in NOTEBOOKS.glob("[0-9]*.ipynb"))
     assert main(["study", "--profile", str(TINY), "--out", str(tmp_path), "--only", "2", "--dry-run"]) == 0
-    # 16 optima of 10 s; 40 compact models of 2 s, and as long for each one's LP; 16 of Algorithm 1.
-    assert "72 runs, 0 stored, 72 to do, in at most 6 min" in capsys.readouterr().out
+    # 16 optima of 10 s; 40 compact models of 2 s, and as long for each one's LP; 16 of Algorithm 1;
+    # and those 56 again with aids.
+    assert "128 runs, 0 stored, 128 to do, in at most 8 min" in capsys.readouterr().out

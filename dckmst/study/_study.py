@@ -12,11 +12,12 @@ from ..core._errors import InputError
 from ..core._instance import Instance
 from ..core._progress import watched
 from ..core._resources import NOTEBOOKS
-from .runs._plan import Plan
+from .runs._plan import EXPERIMENTS, Plan
 from .runs._profile import read_profile
 from .runs._record import Record, Run, describe, edges_of
 from .runs._runner import distinct, solve_runs
 from .runs._store import Store
+from .runs._trace import cost_after, stopped
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,6 +42,7 @@ _COLUMNS: dict[str, Any] = {
     "seconds": float,
     "note": str,
     "edges": object,
+    "cpu_seconds": float,
 }
 
 
@@ -79,8 +81,8 @@ class Study:
     def runs(self, experiment: str) -> "pd.DataFrame":
         """One row for each run of an experiment. Those not yet stored are solved first, on all cores.
 
-        The experiments are optima, models, vns, ants, q-learning, averages, equal-time, degrees and own.
-        `edges` is an m x 2 array of vertices 0..n-1, and each of a method's own figures is a further column.
+        The experiments are optima, models, aided, vns, ants, q-learning, averages, equal-time, degrees and
+        own. `edges` is an m x 2 array of vertices 0..n-1, and each of a method's own figures has a column.
         """
         import pandas as pd
 
@@ -92,7 +94,27 @@ class Study:
             self._solve(distinct(missing))
         records |= {run: self._stored(run, experiment) for run in missing}
         rows = [self._row(run, record) for run, record in records.items() if record]
+        if experiment == "equal-time":
+            rows = [_cut(row, self.profile.equal_time.time_limit) for row in rows]
         return (pd.DataFrame(rows) if rows else pd.DataFrame(columns=list(_COLUMNS))).astype(_COLUMNS)
+
+    def frame(self, *experiments: str) -> "pd.DataFrame":
+        """The runs of these experiments, by default of all, as one tidy frame to ask your own questions of.
+
+        Besides the columns of `runs` it has `experiment`; the case's `optimum`, where any of these runs
+        proves it; the `gap` to that in percent; and `stop_cost` and `stop_seconds`, where the idle stop first
+        ends a heuristic. A run that serves two experiments has a row in each.
+        """
+        import pandas as pd
+
+        from ._gaps import excess
+
+        parts = [self.runs(name).assign(experiment=name) for name in experiments or EXPERIMENTS]
+        runs = pd.concat([part for part in parts if len(part)] or parts, ignore_index=True)
+        proved = runs.cost.where(runs.status == "optimal")
+        optimum = proved.groupby([runs.instance, runs.k, runs.d], dropna=False).transform("min")
+        gap, stop = list(map(excess, runs.cost, optimum)), stopped(runs)
+        return runs.assign(optimum=optimum, gap=gap, stop_cost=stop.cost, stop_seconds=stop.seconds)
 
     def instance(self, name: str) -> Instance:
         """The instance that rows call `name`, even if it came from a file."""
@@ -125,10 +147,23 @@ class Study:
             "family": run.family,
             "n": n,
             "variant": run.variant,
+            "time_limit": run.time_limit,
+            "cpu_seconds": record.get("cpu_seconds"),
             "edges": edges_of(record),
         }
         stats = {name: value for name, value in record["stats"].items() if name not in _COLUMNS}
+        if "pauses" in stats:
+            stats["idle_seconds"] = run.parameters.get("idle_seconds")
         return {name: known[name] for name in _COLUMNS} | stats
+
+
+def _cut(row: dict[str, Any], budget: float) -> dict[str, Any]:
+    """A longer run as it stood at the budget. A tree that it later improved on was not kept."""
+    if row["time_limit"] <= budget or row["cost"] is None:
+        return row
+    cost = cost_after(row, budget)
+    edges = row["edges"] if cost == row["cost"] else row["edges"][:0]
+    return row | {"time_limit": budget, "seconds": min(row["seconds"], budget), "cost": cost, "edges": edges}
 
 
 @contextmanager

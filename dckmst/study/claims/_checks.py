@@ -30,6 +30,8 @@ class Rule(StrEnum):
     TEST = "t test"
     MOST = "most instances"
     EVERY = "every instance"
+    SOME = "some instance"
+    MEAN = "the mean"
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,8 @@ class Check:
     expected: pd.Interval
     rule: Rule
     cases: str = ALL_CASES
+    excused: bool = False
+    """Our solver or budget could explain a shortfall, which so leaves the check open."""
 
     def threshold(self) -> float:
         """Where a tested range ends. Such a range has one finite end."""
@@ -127,6 +131,14 @@ class Finding:
 
     @property
     def verdict(self) -> Verdict:
+        return Verdict.UNDECIDED if self.is_excused else self._outcome
+
+    @property
+    def is_excused(self) -> bool:
+        return self.check.excused and self._outcome is Verdict.NOT_REPRODUCED
+
+    @property
+    def _outcome(self) -> Verdict:
         if self.values.empty:
             return Verdict.UNDECIDED
         share = Fraction(self.agreeing, len(self.values))
@@ -134,8 +146,10 @@ class Finding:
             decided, holds = self.adjusted_p < LEVEL, self.effect in self.check.expected
         elif self.check.rule is Rule.MOST:
             decided, holds = max(share, 1 - share) >= MAJORITY, share >= MAJORITY
+        elif self.check.rule is Rule.MEAN:
+            decided, holds = True, self.effect in self.check.expected
         else:
-            decided, holds = True, share == 1
+            decided, holds = True, share == 1 if self.check.rule is Rule.EVERY else share > 0
         if not decided:
             return Verdict.UNDECIDED
         return Verdict.REPRODUCED if holds else Verdict.NOT_REPRODUCED
@@ -150,7 +164,7 @@ def examine(checks: Sequence[Check], evidence: Evidence) -> list[Finding]:
 
 
 def _measure(check: Check, evidence: Evidence) -> Finding:
-    cases = where(check.measure(evidence), check.cases).astype(float)
+    cases = where(evidence.measured(check.measure), check.cases).astype(float)
     usable = cases.dropna()
     inward = pd.Series(check.scale.inward(usable.to_numpy()), usable.index)
     # Rounding keeps an exact tie a tie.

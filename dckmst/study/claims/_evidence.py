@@ -2,28 +2,61 @@
 
 import math
 from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
 
+from ..runs._trace import cost_after, stopped
+
 CASE = ["instance", "costs", "size", "n", "k", "d"]
 UNIFORM, EUCLIDEAN, OTHER = "uniform", "Euclidean", "other"
 _COSTS = {"uniform": UNIFORM, "euclid": EUCLIDEAN, "tsplib": EUCLIDEAN}
-_NUMBERS = ["n", "k", "d", "time_limit", "cost", "seconds", "solver_seconds", "lp_value"]
+_NUMBERS = ["n", "k", "d", "time_limit", "cost", "seconds"]
+_OWN_NUMBERS = ["solver_seconds", "lp_value", "start_cost", "first_cost"]
 _TEXTS = ["instance", "family", "size", "method", "variant", "status"]
+_CLOCKS = {
+    "models": ("models", "aided"),
+    "heuristics": ("vns", "ants", "q-learning", "averages", "equal-time"),
+}
 
 
 class Evidence:
     """Reads each experiment once, when it is first needed."""
 
     def __init__(self, runs: Callable[[str], pd.DataFrame]) -> None:
-        self._read = runs
+        self.stored = cache(runs)
         self._frames: dict[str, pd.DataFrame] = {}
+        self._tables: dict[tuple, pd.DataFrame] = {}
+        self._measures: dict[tuple, pd.Series] = {}
+        self._shares: dict[str, float] = {}
+
+    def shortened(self, clock: str, share: float) -> "Evidence":
+        """The same runs as they stood after a share of the time of the "models" or the "heuristics"."""
+        shorter = Evidence(self.stored)
+        shorter._shares = dict.fromkeys(_CLOCKS[clock], share)
+        return shorter
+
+    @property
+    def tabled(self) -> str:
+        """The experiment that Tables 1 to 8 show."""
+        return "aided" if len(self.stored("aided")) else "models"
 
     def runs(self, experiment: str) -> pd.DataFrame:
-        """The runs that did not crash. No degree limit is d = inf, and no tree is cost = inf."""
+        """The runs that did not crash. No degree limit is d = inf, and no tree is cost = inf.
+
+        Those of the averages are read at their idle stop.
+        """
         if experiment not in self._frames:
-            self._frames[experiment] = _tidy(self._read(experiment))
+            stored, share = self.stored(experiment), self._shares.get(experiment, 1)
+            if experiment == "averages":
+                stored = stopped(stored, share)
+            elif share < 1 and len(stored):
+                whole = stored.time_limit
+                if experiment in _CLOCKS["heuristics"] and len(self.stored("equal-time")):
+                    whole = self.stored("equal-time").time_limit.max()
+                stored = _earlier(stored.assign(budget=share * whole))
+            self._frames[experiment] = _tidy(stored)
         runs = self._frames[experiment]
         return runs[runs.status != "failed"]
 
@@ -33,9 +66,18 @@ class Evidence:
 
     def by_case(self, experiment: str, column: str, *labels: str, how: str = "median") -> pd.DataFrame:
         """A row a case, and a column a label (a method with its variant). `how` merges the seeds."""
-        runs = self.runs(experiment)
-        table = runs[runs.label.isin(labels)].groupby([*CASE, "label"])[column].agg(how).unstack("label")
-        return table.reindex(columns=list(labels)).astype(float)
+        if (key := (experiment, column, how)) not in self._tables:
+            self._tables[key] = (
+                self.runs(experiment).groupby([*CASE, "label"])[column].agg(how).unstack("label")
+            )
+        return self._tables[key].reindex(columns=list(labels)).astype(float).dropna(how="all")
+
+    def measured(self, measure: Callable[["Evidence"], pd.Series]) -> pd.Series:
+        """Checks that differ only in their cases or thresholds share one measurement."""
+        bound = partial(measure)
+        if (key := (bound.func, *bound.keywords.items())) not in self._measures:
+            self._measures[key] = measure(self)
+        return self._measures[key]
 
     def optima(self, cases: pd.Index, *experiments: str) -> pd.Series:
         """The optimum of each case, where a run of these experiments proved it."""
@@ -43,9 +85,18 @@ class Evidence:
         return runs[runs.status == "optimal"].groupby(CASE).cost.min().reindex(cases)
 
 
+def _earlier(runs: pd.DataFrame) -> pd.DataFrame:
+    """Each run after its `budget`. One that kept no trace to tell is left out."""
+    costs = pd.Series([cost_after(run, run["budget"]) for run in runs.to_dict("records")], runs.index)
+    seconds = runs.get("solver_seconds", runs.seconds).fillna(runs.seconds)
+    status = runs.status.mask((runs.status == "optimal") & (seconds > runs.budget), "feasible")
+    earlier = runs.assign(cost=costs.mask(costs == math.inf), status=status, time_limit=runs.budget)
+    return earlier[costs.notna()]
+
+
 def _tidy(stored: pd.DataFrame) -> pd.DataFrame:
     """Algorithm 1 has a `tree` only once it ends, as in the article, whatever our solver met on the way."""
-    runs = stored.reindex(columns=_NUMBERS).apply(pd.to_numeric).astype(float)
+    runs = stored.reindex(columns=_NUMBERS + _OWN_NUMBERS).apply(pd.to_numeric).astype(float)
     runs[_TEXTS] = stored[_TEXTS].astype(object).fillna("").astype(str)
     proved = runs.status == "optimal"
     return runs.assign(
@@ -53,6 +104,7 @@ def _tidy(stored: pd.DataFrame) -> pd.DataFrame:
         label=(runs.method + " " + runs.variant).str.strip(),
         d=runs.d.fillna(math.inf),
         cost=runs.cost.fillna(math.inf),
+        seconds=runs.seconds.where(runs.cost.notna()),
         tree=(runs.cost.notna() & (proved | ~runs.method.str.startswith("sec"))).astype(float),
         proved=proved.astype(float),
         proof_seconds=np.where(proved, runs.solver_seconds.fillna(runs.seconds), runs.time_limit),

@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, LogLocator, MaxNLocator, NullLocator
 
 from ...article.models._job import MODELS
 from ...output._style import BLUE, GREEN, GREY, INK, MARKERS, PALETTE, SKY, method_colour
 from ..report._exhibits import Figure, drawing
+from ..runs._trace import TIMES, cost_after
 from ._checks import Finding
-from ._evidence import EUCLIDEAN, OTHER, UNIFORM, Evidence
-from ._measures import HEURISTICS, lp_gap
-from ._questions import OUR_METHODS
+from ._evidence import CASE, EUCLIDEAN, OTHER, UNIFORM, Evidence
+from ._measures import HEURISTICS, OUR_METHODS, lp_gap
 from ._words import yardstick
 
 _WIDTH = 8
@@ -51,8 +51,10 @@ def _strip_panel(ax: Any, findings: Sequence[Finding], shaded: bool) -> None:
             ax.plot([end, end], [row - 0.5, row + 0.5], color=GREY, linewidth=1, zorder=1)
     if scale.is_ratio:
         _ratio_axis(ax)
-    elif ax.dataLim.x0 >= 0 and ax.dataLim.x1 > 100:
-        _gap_axis(ax, ax.dataLim.x1)
+    elif ax.dataLim.x0 >= 0 and ax.dataLim.x1 > 200:
+        ax.set_xscale("symlog", linthresh=1, linscale=0.5)
+        ax.set_xlim(-0.3, 2 * ax.dataLim.x1)
+        ax.xaxis.set_major_formatter("{x:g}")
     elif np.ptp(ax.get_xlim()) < 1:
         ax.set_xlim(np.mean(ax.get_xlim()) + np.array([-0.5, 0.5]))
     low, high = ax.get_xlim()
@@ -77,13 +79,6 @@ def _ratio_axis(ax: Any) -> None:
         LogLocator(subs=(1, 2, 5)) if high / low > 6 else MaxNLocator(7, steps=[1, 2, 5])
     )
     ax.xaxis.set_minor_locator(NullLocator())
-    ax.xaxis.set_major_formatter("{x:g}")
-
-
-def _gap_axis(ax: Any, greatest: float) -> None:
-    """Linear up to 1% and logarithmic beyond, since gaps run from nothing to hundreds of percent."""
-    ax.set_xscale("symlog", linthresh=1, linscale=0.5)
-    ax.set_xlim(-0.3, 2 * greatest)
     ax.xaxis.set_major_formatter("{x:g}")
 
 
@@ -131,7 +126,7 @@ def outcomes(evidence: Evidence) -> Figure:
             ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
             _name_rows(ax, MODELS)
         figure.legend(handles=bars[::-1], loc="outside upper center", ncols=3)
-    caption = "How each model's runs on the medium cases ended."
+    caption = "How each model's unaided runs on the medium cases ended."
     return Figure(caption, "Stacked bars for each model: cases proved, with a tree, and with none.", figure)
 
 
@@ -153,24 +148,40 @@ def lp_gaps(evidence: Evidence) -> Figure:
     return Figure(caption, "The LP gap against k / n, with a line for each instance.", figure)
 
 
-def standings(gaps: pd.DataFrame) -> Figure:
-    """Every method's gap at equal time."""
-    methods = [*HEURISTICS, *OUR_METHODS]
-    means = gaps.reindex(columns=methods).groupby(["costs", "instance"]).mean().reset_index("costs")
-    with _panels(means, 3.3, sharex=True) as (figure, axes):
-        for costs, ax in axes.items():
-            for row, method in enumerate(methods):
-                values = means[means.costs == costs][method].dropna()
-                _dots(ax, row, values, method_colour(method))
-                ax.plot(values.mean(), row, "D", color="white", markeredgecolor=INK)
-            ax.axhline(len(HEURISTICS) - 0.5, color=GREY, linewidth=0.8, linestyle="--")
-            _gap_axis(ax, np.nanmax([5, *means[methods].max()]))
-            ax.set(xlabel=f"gap to {yardstick(gaps)} (%)")
-            _name_rows(ax, methods)
+def progress(evidence: Evidence, gaps: pd.DataFrame) -> Figure | None:
+    """Every method's gap against time, on the cases of `gaps`."""
+    runs = evidence.runs("equal-time").join(gaps.best, on=CASE, how="inner")
+    runs = runs[runs.label.isin([*HEURISTICS, *OUR_METHODS]) & np.isfinite(runs.best) & (runs.best > 0)]
+    if runs.empty:
+        return None
+    budget, stored = runs.time_limit.max(), evidence.stored("equal-time").loc[runs.index].to_dict("records")
+    times = [*(time for time in TIMES if budget / 300 < time < budget), budget]
+    costs = pd.DataFrame([[cost_after(run, time) for time in times] for run in stored], runs.index, times)
+    each = (100 * (costs.div(runs.best, axis=0) - 1)).set_index([runs[key] for key in (*CASE, "label")])
+    lacking = (~np.isfinite(each)).groupby(["costs", "label"]).any()
+    each = each.groupby([*CASE, "label"]).median().groupby(["costs", "instance", "label"]).mean()
+    each = each.groupby(["costs", "label"]).mean().mask(lacking)
+    with _panels(runs, 3.8) as (figure, axes):
+        for kind, ax in axes.items():
+            for method in (name for name in (*HEURISTICS, *OUR_METHODS) if (kind, name) in each.index):
+                style = {"color": method_colour(method), "linestyle": "--" if method in OUR_METHODS else "-"}
+                ax.plot(times, each.loc[kind, method], label=method, **style)
+            ax.set(
+                xscale="log",
+                xlabel=f"time (seconds; the budget is {budget:g})",
+                xlim=(times[0] / 1.1, 1.1 * budget),
+            )
+            ax.set_yscale("symlog", linthresh=1, linscale=0.5)
+            ax.yaxis.set_major_locator(
+                FixedLocator([0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000])
+            )
+            for axis in (ax.xaxis, ax.yaxis):
+                axis.set_major_formatter("{x:g}")
+        figure.axes[0].set(ylabel=f"mean gap to {yardstick(gaps)} (%)", ylim=(-0.1, None))
+        figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=4)
     caption = (
-        "Every method at equal time: the article's heuristics above the line, ours below. VNS builds "
-        "trees, the other three build paths (d = 2), and ours do both. A dot is an "
-        "instance, averaged over its cases, and a diamond their mean. The scale is logarithmic above 1%. The "
-        f"optimum is proved in {gaps.proved.sum()} of the {len(gaps)} cases."
+        "The mean gap against time: the article's heuristics in full lines, and our methods dashed. "
+        "VNS builds trees (d = 3), the other three build paths (d = 2), and ours do both. A line begins once "
+        f"all its runs have a tree. The optimum is proved in {gaps.proved.sum()} of the {len(gaps)} cases."
     )
-    return Figure(caption, f"For each method, the gaps of its trees to {yardstick(gaps)}.", figure)
+    return Figure(caption, f"For each method, a line of its mean gap to {yardstick(gaps)} over time.", figure)

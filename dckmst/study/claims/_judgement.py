@@ -1,6 +1,6 @@
 """A study's verdicts, and the exhibits that show them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
@@ -11,17 +11,24 @@ from ...core._errors import InputError
 from ...output._text import counted
 from ..report._exhibits import Figure, Prose, Table, paragraph, say
 from . import _figures, _tables, _words
-from ._checks import Finding, Verdict, examine, overall
+from ._checks import Check, Finding, Verdict, examine, overall
 from ._evidence import Evidence
 from ._measures import equal_time_gaps
-from ._questions import QUESTIONS
-from ._rules import CLAIMS, Claim
+from ._remarks import REMARKS
+from ._rules import CLAIMS, QUESTIONS, claim_checks, question_checks
 
 if TYPE_CHECKING:
     from .. import Study
 
 Key = TypeVar("Key")
 _OWN_FIGURES = {1: _figures.outcomes, 3: _figures.lp_gaps}
+_BUDGETS = {
+    "half the models' time": ("models", 1 / 2),
+    "a quarter of the models' time": ("models", 1 / 4),
+    "a tenth of the heuristics' time": ("heuristics", 1 / 10),
+    "a hundredth of the heuristics' time": ("heuristics", 1 / 100),
+}
+_THRESHOLDS = {"half our threshold": 0.5, "twice our threshold": 2}
 
 
 @dataclass(frozen=True)
@@ -42,16 +49,33 @@ class Judgement:
     def __init__(self, study: "Study") -> None:
         self._study = study
         self._evidence = Evidence(study.runs)
-        self.claims = _examined(CLAIMS, self._evidence)
+        self.claims = _examined(claim_checks(), self._evidence)
         """Each claim's number, and a Finding for each of its parts."""
 
     @cached_property
     def questions(self) -> dict[str, list[Finding]]:
-        return _examined(QUESTIONS, self._evidence)
+        return _examined(question_checks(), self._evidence)
 
     @property
     def verdicts(self) -> dict[int, Verdict]:
         return {number: overall(findings) for number, findings in self.claims.items()}
+
+    @cached_property
+    def alternatives(self) -> dict[int, dict[str, list[Finding]]]:
+        """Each claim's findings at the other budgets and thresholds that bear on it, by their names."""
+        found: dict[int, dict[str, list[Finding]]] = {number: {} for number in CLAIMS}
+        for name, (clock, share) in _BUDGETS.items():
+            checks = {n: own for n, own in claim_checks().items() if clock in CLAIMS[n].clocks}
+            for number, findings in _examined(checks, self._evidence.shortened(clock, share)).items():
+                found[number][name] = findings
+        for name, scale in _THRESHOLDS.items():
+            for number, findings in _examined(claim_checks(scale), self._evidence).items():
+                if any(
+                    a.check.expected != b.check.expected
+                    for a, b in zip(findings, self.claims[number], strict=True)
+                ):
+                    found[number][name] = findings
+        return found
 
     @cached_property
     def _gaps(self) -> pd.DataFrame:
@@ -59,43 +83,56 @@ class Judgement:
 
     def summary(self) -> Section:
         """The findings in a few sentences, one figure and the table of verdicts."""
-        caveats = _words.thin_evidence(self.claims), _words.treeless_models(self._evidence.runs("models"))
+        caveats = _words.unsteady(self.claims, self.alternatives), _words.thin_evidence(self.claims)
         opening = paragraph(_words.score(self.verdicts), *caveats, self._failures())
-        figure = _figures.standings(self._gaps).saved(self._study, "equal-time")
-        table = _tables.verdict_table(self.claims).saved(self._study, "claims")
-        return Section((opening, _words.standings(self._gaps), figure, table))
+        table = _tables.verdict_table(self.claims, self.alternatives)
+        figure = _figures.progress(self._evidence, self._gaps)
+        drawn = (figure.saved(self._study, "equal-time"),) if figure else ()
+        return Section((opening, _words.standings(self._gaps), *drawn, table.saved(self._study, "claims")))
 
     def claim(self, number: int) -> Section:
         """One claim: its words, its rule, its verdict, its table and its figure."""
-        findings, name = _chosen(self.claims, number, "claim"), f"claim-{number:0>2}"
+        findings, others = _chosen(self.claims, number, "claim"), self.alternatives[number]
         claim = CLAIMS[number]
-        rule = Prose(f"**Claim.** {claim.statement}\n\n**Rule.** {claim.rule}")
-        table = _tables.claim_table(number, findings)
-        if number in _OWN_FIGURES:
-            figure = _OWN_FIGURES[number](self._evidence)
-        else:
-            figure = _figures.strips(findings, shaded=True)
-        return Section((rule, _words.verdict_sentences(findings), *self._saved(name, table, figure)))
+        words = {
+            f"Claim (section {claim.section})": claim.statement,
+            "Lost in our copy": claim.lost,
+            "Rule": claim.rule,
+        }
+        rule = Prose("\n\n".join(f"**{heading}.** {text}" for heading, text in words.items() if text))
+        verdict = paragraph(
+            _words.verdict_sentences(findings),
+            say("{}", _words.condition(findings, others)),
+            REMARKS[number](self._evidence) if number in REMARKS else None,
+        )
+        if not any(finding.compared for finding in findings):
+            return Section((rule, verdict))
+        table = _tables.claim_table(number, findings, others)
+        own = _OWN_FIGURES.get(number)
+        figure = own(self._evidence) if own else _figures.strips(findings, shaded=True)
+        return Section((rule, verdict, *self._saved(f"claim-{number:0>2}", table, figure)))
 
     def question(self, name: str) -> Section:
         """One of our questions (swaps, tours, degrees or lead): its method, answer, table and figure."""
         findings, question = _chosen(self.questions, name, "question"), QUESTIONS[name]
         words = [Prose(question.rule), _words.comparisons(findings)]
+        if not any(finding.compared for finding in findings):
+            return Section(tuple(words))
         if name == "tours":
             words.append(_words.gap_share_of_tours(self._gaps))
-        table = _tables.question_table(question, findings)
-        return Section(
-            (*words, *self._saved(f"question-{name}", table, _figures.strips(findings, shaded=False)))
-        )
+        table, figure = _tables.question_table(question, findings), _figures.strips(findings, shaded=False)
+        return Section((*words, *self._saved(f"question-{name}", table, figure)))
 
     def limits(self) -> Prose:
         """The time that the runs were given, to set beside the article's."""
-        models, equal = (self._evidence.runs(name).time_limit.max() for name in ("models", "equal-time"))
-        return paragraph(
-            say("This is the profile **{}**.", self._study.profile.name),
-            say("A model had at most {:g} s for a case.", models) if pd.notna(models) else None,
-            say("At equal time every method had {:g} s.", equal) if pd.notna(equal) else None,
-        )
+        templates = {
+            "models": "An unaided model had at most {:g} s for a case.",
+            "aided": "An aided one had at most {:g} s.",
+            "equal-time": "At equal time every method had {:g} s.",
+        }
+        limits = {text: self._evidence.runs(name).time_limit.max() for name, text in templates.items()}
+        sentences = (say(text, limit) for text, limit in limits.items() if pd.notna(limit))
+        return paragraph(say("This is the profile **{}**.", self._study.profile.name), *sentences)
 
     def _saved(self, name: str, table: Table, figure: Figure) -> tuple[Table, Figure]:
         return table.saved(self._study, name), figure.saved(self._study, name)
@@ -106,14 +143,14 @@ class Judgement:
 
 
 def judge(study: "Study") -> Judgement:
-    """Judge the article's ten claims on the runs of `study`."""
+    """Judge the article's fourteen claims on the runs of `study`."""
     return Judgement(study)
 
 
-def _examined(claims: Mapping[Key, Claim], evidence: Evidence) -> dict[Key, list[Finding]]:
+def _examined(checks: Mapping[Key, Sequence[Check]], evidence: Evidence) -> dict[Key, list[Finding]]:
     """All are examined together, so that their tests share one correction."""
-    findings = iter(examine([check for claim in claims.values() for check in claim.checks], evidence))
-    return {key: [next(findings) for _ in claim.checks] for key, claim in claims.items()}
+    findings = iter(examine([check for own in checks.values() for check in own], evidence))
+    return {key: [next(findings) for _ in own] for key, own in checks.items()}
 
 
 def _chosen(findings: Mapping[Key, list[Finding]], key: Key, noun: str) -> list[Finding]:

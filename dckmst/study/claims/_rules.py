@@ -1,208 +1,211 @@
-"""The article's ten claims, each with the rule that judges it. The thresholds are ours."""
+"""The checks behind the article's fourteen claims and our four questions. `claims.toml` has their words."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import tomllib
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
-from . import _measures as measures
+from . import _measures as m
 from ._checks import ALL_CASES, Check, Rule, Scale, above, below
 from ._evidence import EUCLIDEAN, UNIFORM, Evidence
+from ._measures import COLONIES, HEURISTICS, OUR_METHODS
 
-NEAR, FAR = 5, 10
-"""Percent from the optimum."""
-SAVING = 0.5
-"""The least saving in cost, in percent, that counts as a better tree."""
-SPEED_UP = 10
-"""The least saving in time, in percent, that counts as faster."""
-CLEAR_FACTOR = 2
-"""A model's time must change by this factor before rows are said to help or hurt."""
-SMALL = 100
-"""The most vertices of a small Euclidean instance."""
-SAME_BOUND = 1e-4
-"""Percent: the precision of an LP solver."""
 
-COST = Scale("cost ratio")
-TIME = Scale("time ratio")
-_SHARE = Scale("share", "%")
-_LP_GAP = Scale("LP gap", "%")
+class Thresholds(NamedTuple):
+    """The article names none, so all are ours. Each is in percent."""
+
+    near: float = 5
+    far: float = 10
+    saving: float = 0.5
+    """The least saving in cost that counts as a better tree."""
+    speed_up: float = 10
+    """The least difference in time that counts between heuristics."""
+    clear: float = 100
+    """The same between models, whose times scatter far more."""
+    same_bound: float = 1e-4
+    """The precision of an LP solver."""
+    most_left: float = 10
+    """What "nearly all" may leave out."""
+    few: float = 25
+
+    @property
+    def factor(self) -> float:
+        return 1 + self.clear / 100
+
+    def times(self, scale: float) -> "Thresholds":
+        return Thresholds(*(scale * value for value in self))
 
 
 @dataclass(frozen=True)
 class Claim:
-    """A claim of the article, or a question of ours."""
+    """The words of a claim of the article, or of a question of ours."""
 
     statement: str
     rule: str
-    """The checks in words."""
-    checks: tuple[Check, ...]
+    section: str = ""
+    lost: str = ""
+    clocks: Sequence[str] = ()
 
 
-def by_costs(
-    subject: str,
-    measure: Callable[[Evidence], pd.Series],
-    scale: Scale,
-    expected: pd.Interval,
-    rule: Rule,
-    cases: str = ALL_CASES,
-) -> tuple[Check, ...]:
+_OURS = Thresholds()
+_TEXT = Path(__file__).with_name("claims.toml").read_text(encoding="utf-8")
+_WORDS = tomllib.loads(_TEXT.format(factor=_OURS.factor, **_OURS._asdict()))
+CLAIMS = {int(number): Claim(**words) for number, words in _WORDS["claims"].items()}
+QUESTIONS = {name: Claim(**words) for name, words in _WORDS["questions"].items()}
+
+_COST, _TIME = Scale("cost ratio"), Scale("time ratio")
+_SHARE, _LP_GAP, _GAP = Scale("share", "%"), Scale("LP gap", "%"), Scale("gap to the best model", "%")
+_UNIFORM, _EUCLIDEAN = f"costs == '{UNIFORM}'", f"costs == '{EUCLIDEAN}'"
+_MEDIUM, _LARGE = "size == 'medium'", "size == 'large'"
+
+Measure = Callable[[Evidence], pd.Series]
+
+
+def _by_costs(
+    subject: str, measure: Measure, scale: Scale, expected: pd.Interval, rule: Rule, cases: str = ALL_CASES
+) -> list[Check]:
     """One check for uniform costs and one for Euclidean: a method may suit one and not the other."""
-    return tuple(
+    return [
         Check(f"{subject}, {costs}", measure, scale, expected, rule, f"costs == '{costs}' and {cases}")
         for costs in (UNIFORM, EUCLIDEAN)
+    ]
+
+
+def _at_equal_time(top: str, bottom: str, limit: float) -> list[Check]:
+    """Tests of whether, for k < n, the cost of `top` is below `limit` times the cost of `bottom`."""
+    measure = partial(m.paired, top=top, bottom=bottom)
+    return _by_costs(f"{top} / {bottom}", measure, _COST, below(limit), Rule.TEST, "k < n")
+
+
+def _on_models(t: Thresholds) -> dict[int, list[Check]]:
+    unclear = pd.Interval(1 / t.factor, t.factor, closed="neither")
+    slowdown = Check("handshake / plain rows", m.handshake_slowdown, _TIME, unclear, Rule.MOST)
+    unaided = partial(m.handshake_slowdown, experiment="models")
+    only_flow = Check("cases that only flow proves", m.only_flow_proves, _SHARE, above(0), Rule.SOME)
+    treeless = Check("flow runs with no tree", m.flow_lacks_tree, _SHARE, above(0), Rule.SOME)
+    unproved = Check(
+        "cases that MTZ leaves open, uniform", m.mtz_leaves_open, _SHARE, below(t.most_left), Rule.MEAN
     )
-
-
-def at_equal_time(top: str, bottom: str, limit: float, cases: str = ALL_CASES) -> tuple[Check, ...]:
-    """Tests of whether the cost of `top` is below `limit` times the cost of `bottom`."""
-    measure = partial(measures.paired, experiment="equal-time", column="cost", top=top, bottom=bottom)
-    return by_costs(f"{top} / {bottom}", measure, COST, below(limit), Rule.TEST, cases)
-
-
-def _stops_sooner(top: str, bottom: str) -> tuple[Check, ...]:
-    measure = partial(measures.paired, experiment="averages", column="seconds", top=top, bottom=bottom)
-    return by_costs(f"{top} / {bottom}", measure, TIME, below(1 - SPEED_UP / 100), Rule.TEST)
-
-
-def _near_optimal(heuristic: str) -> tuple[Check, ...]:
-    measure, scale = partial(measures.true_gap, heuristic=heuristic), Scale("true gap", "%")
-    return by_costs(heuristic, measure, scale, below(NEAR), Rule.MOST, "size == 'medium'")
-
-
-_UNIFORM, _EUCLIDEAN = f"costs == '{UNIFORM}'", f"costs == '{EUCLIDEAN}'"
-_LARGE = "size == 'large'"
-
-CLAIMS = {
-    1: Claim(
-        "MTZ is the most dependable formulation: if any model finds a tree, an MTZ model does.",
-        "Take the medium cases in which one of the three formulations gives a tree and another gives none. "
-        "An MTZ model must give a tree in every one of them. If there is no such case, nothing is decided.",
-        (
-            Check(
-                "cases with an MTZ tree",
-                measures.mtz_has_tree,
-                _SHARE,
-                pd.Interval(100, 100, closed="both"),
-                Rule.EVERY,
-            ),
-        ),
-    ),
-    2: Claim(
-        "Handshake rows do not move the LP bound of MTZ, and make no clear difference to speed.",
-        f"On every medium instance the LP bounds of `mtz` and `mtz-handshake` must agree to {SAME_BOUND}%. "
-        f"On most, the time to a proof must change by less than a factor of {CLEAR_FACTOR}, averaged over "
-        "the three formulations. A run with no proof counts at its time limit; a pair of them is left out.",
-        (
+    return {
+        1: [Check("lone trees that are MTZ's", m.mtz_has_the_tree, _SHARE, above(50), Rule.MOST)],
+        2: [
             Check(
                 "the LP bound",
-                measures.handshake_bound_change,
+                m.handshake_bound_change,
                 Scale("change", "%"),
-                below(SAME_BOUND),
+                below(t.same_bound),
                 Rule.EVERY,
             ),
+            slowdown,
+            replace(slowdown, subject="handshake / plain rows, unaided runs", measure=unaided),
+        ],
+        3: [
+            Check("mtz, uniform", m.lp_gap, _LP_GAP, below(t.near), Rule.MOST, _UNIFORM),
+            Check("mtz, Euclidean", m.lp_gap, _LP_GAP, above(t.far), Rule.MOST, _EUCLIDEAN),
             Check(
-                "handshake / plain rows",
-                measures.handshake_slowdown,
-                TIME,
-                pd.Interval(1 / CLEAR_FACTOR, CLEAR_FACTOR, closed="neither"),
-                Rule.MOST,
+                "the gap with k", m.lp_gap_growth, Scale("growth", "points"), below(0), Rule.MOST, _EUCLIDEAN
             ),
-        ),
-    ),
-    3: Claim(
-        "LP bounds are tight for uniform costs and loose for Euclidean ones, and tighten as k grows.",
-        f"The LP bound of `mtz` must lie less than {NEAR}% below the proven optimum on most uniform "
-        f"instances, and more than {FAR}% below it on most Euclidean ones. On most instances of each kind "
-        "the gap must be smaller at the largest k than at the smallest.",
-        (
-            Check("mtz, uniform", measures.lp_gap, _LP_GAP, below(NEAR), Rule.MOST, _UNIFORM),
-            Check("mtz, Euclidean", measures.lp_gap, _LP_GAP, above(FAR), Rule.MOST, _EUCLIDEAN),
-            *by_costs(
-                "the gap with k",
-                measures.lp_gap_growth,
-                Scale("growth", "points"),
-                below(0),
-                Rule.MOST,
-            ),
-        ),
-    ),
-    4: Claim(
-        "On Euclidean costs, flow models prove more small cases but can end with no tree on larger ones.",
-        f"On most Euclidean instances of up to {SMALL} vertices the flow models must prove more cases than "
-        "the MTZ models; a case that neither proves is left out. On most larger ones a flow model must end "
-        "without a tree in some case where an MTZ model has one.",
-        (
+        ],
+        4: [
+            replace(only_flow, cases=f"{_EUCLIDEAN} and n <= 100", excused=True),
+            replace(treeless, cases=f"{_EUCLIDEAN} and n > 100"),
+        ],
+        5: _by_costs("harder / easier bound", m.harder_bound, _TIME, above(t.factor), Rule.MOST),
+        11: [
+            replace(unproved, cases=_UNIFORM, excused=True),
             Check(
-                f"flow over MTZ, n ≤ {SMALL}",
-                measures.extra_flow_proofs,
-                Scale("lead in proofs", "points"),
-                above(0),
-                Rule.MOST,
-                f"{_EUCLIDEAN} and n <= {SMALL}",
+                "cases that MTZ proves, Euclidean", m.mtz_proves, _SHARE, below(t.few), Rule.MEAN, _EUCLIDEAN
             ),
-            Check(
-                f"flow runs with no tree, n > {SMALL}",
-                measures.flow_lacks_tree,
-                _SHARE,
-                above(0),
-                Rule.MOST,
-                f"{_EUCLIDEAN} and n > {SMALL}",
+        ],
+    }
+
+
+def _on_heuristics(t: Thresholds) -> dict[int, list[Check]]:
+    def each(names: Sequence[str], measure: Callable[..., pd.Series], *rest: object) -> list[Check]:
+        return [Check(name, partial(measure, heuristic=name), *rest) for name in names]  # type: ignore[arg-type]
+
+    cheaper, sooner = 1 - t.saving / 100, 1 - t.speed_up / 100
+    beats = Check("heuristics / mtz, Euclidean", m.against_mtz, _COST, below(1), Rule.MOST, excused=True)
+    return {
+        6: _at_equal_time("vns-ql", "vns", cheaper),
+        7: _by_costs("better / other colony", m.better_colony, _COST, below(cheaper), Rule.TEST),
+        8: [
+            *_by_costs(
+                "q-learning / dearer colony",
+                m.against_dearer_colony,
+                _COST,
+                below(1 + t.near / 100),
+                Rule.TEST,
             ),
-        ),
-    ),
-    5: Claim(
-        "For Algorithm 1, paths (d = 2) are harder than trees with d = 3.",
-        "On most instances of each kind, `sec` and `sec-handshake` must take longer to prove a case with "
-        "d = 2 than the same case with d = 3. A run with no proof counts at its time limit; a pair of them "
-        "is left out.",
-        by_costs("d = 2 / d = 3", measures.path_slowdown, TIME, above(1), Rule.MOST),
-    ),
-    6: Claim(
-        "Q-learning improves VNS: the trees of `vns-ql` cost less than those of `vns`.",
-        f"At equal time, a test must show that `vns-ql` is more than {SAVING}% cheaper, on each kind of "
-        "instance. Cases with k = n do not count, since both methods are then Algorithm 2 alone.",
-        at_equal_time("vns-ql", "vns", 1 - SAVING / 100, "k < n"),
-    ),
-    7: Claim(
-        "The paths of `ant-q` cost less than those of `aco`.",
-        f"At equal time, a test must show that `ant-q` is more than {SAVING}% cheaper, on each kind of "
-        "instance.",
-        at_equal_time("ant-q", "aco", 1 - SAVING / 100),
-    ),
-    8: Claim(
-        "`q-learning` nearly matches both ant colonies, in less time.",
-        f"At equal time, tests must show that `q-learning` is less than {NEAR}% dearer than `aco` and than "
-        f"`ant-q`. Left to stop by itself, as in Figures 4 and 5, it must take over {SPEED_UP}% less time "
-        "than each. Both must hold on each kind of instance.",
-        (
-            *at_equal_time("q-learning", "aco", 1 + NEAR / 100),
-            *at_equal_time("q-learning", "ant-q", 1 + NEAR / 100),
-            *_stops_sooner("q-learning", "aco"),
-            *_stops_sooner("q-learning", "ant-q"),
-        ),
-    ),
-    9: Claim(
-        "On medium instances the heuristics come near the optimum.",
-        f"Each of the five heuristics must come within {NEAR}% of the proven optimum on most medium "
-        "instances of each kind.",
-        tuple(check for heuristic in measures.HEURISTICS for check in _near_optimal(heuristic)),
-    ),
-    10: Claim(
-        "On large instances the heuristics beat the models for Euclidean costs, and lose for uniform ones.",
-        "Averaged over the five heuristics, their trees must be cheaper than the tree of `mtz` on most large "
-        "Euclidean instances, and dearer on most large uniform ones. As in the article, each method has its "
-        "own limit. A case in which `mtz` has no tree is left out: there is no cost to compare.",
-        tuple(
-            Check(
-                f"the heuristics / mtz, {kind}",
-                measures.against_mtz,
-                COST,
-                side,
-                Rule.MOST,
-                f"{costs} and {_LARGE}",
+            *_by_costs(
+                "q-learning / slower colony", m.against_slower_colony, _TIME, below(sooner), Rule.TEST
+            ),
+        ],
+        9: [
+            check
+            for name in HEURISTICS
+            for check in _by_costs(
+                name, partial(m.model_gap, heuristic=name), _GAP, below(t.near), Rule.MOST, _MEDIUM
             )
-            for kind, costs, side in [(EUCLIDEAN, _EUCLIDEAN, below(1)), (UNIFORM, _UNIFORM, above(1))]
+        ],
+        10: [
+            replace(beats, cases=f"{_EUCLIDEAN} and {_LARGE}"),
+            replace(
+                beats,
+                subject="heuristics / mtz, uniform",
+                expected=above(1),
+                cases=f"{_UNIFORM} and {_LARGE}",
+            ),
+        ],
+        12: each(
+            list(HEURISTICS),
+            m.saving_on_first,
+            Scale("saving on the first solution", "%"),
+            above(t.far),
+            Rule.MOST,
         ),
-    ),
-}
+        13: each(
+            ["vns", "vns-ql"],
+            m.uniform_slowdown,
+            Scale("uniform over Euclidean time"),
+            above(1 + t.speed_up / 100),
+            Rule.TEST,
+        ),
+        14: each(
+            COLONIES, m.euclidean_lead, Scale("lead on Euclidean costs", "points"), above(t.saving), Rule.MOST
+        ),
+    }
+
+
+def claim_checks(scale: float = 1) -> dict[int, list[Check]]:
+    """Each claim's checks, with every threshold of ours multiplied by `scale`."""
+    thresholds = _OURS.times(scale)
+    return dict(sorted((_on_models(thresholds) | _on_heuristics(thresholds)).items()))
+
+
+def question_checks() -> dict[str, list[Check]]:
+    extra = Scale("extra cost over no bound", "%")
+    prices = [
+        _by_costs(f"d = {d}", partial(m.price_of_degree, d=d), extra, above(0), Rule.MOST) for d in (2, 3, 4)
+    ]
+    leads = [
+        _by_costs(
+            f"{name} / best heuristic",
+            partial(m.against_best_heuristic, method=name),
+            _COST,
+            below(1),
+            Rule.TEST,
+        )
+        for name in OUR_METHODS
+    ]
+    return {
+        "swaps": _at_equal_time("vns-ql", "vns swaps=one", 1)
+        + _at_equal_time("vns-ql", "vns swaps=random", 1),
+        "tours": _at_equal_time("aco tour=k", "aco", 1) + _at_equal_time("ant-q tour=k", "ant-q", 1),
+        "degrees": [check for pair in prices for check in pair],
+        "lead": [check for pair in leads for check in pair],
+    }

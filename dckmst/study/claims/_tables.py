@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from ..report._exhibits import Table
-from ..report._table_cells import DASH, Cell, Column, Row
+from ..report._table_cells import DASH, Cell, Column, Row, listed
 from ._checks import FEWEST_TO_TEST, Finding, Rule, Verdict, overall
 from ._rules import CLAIMS, Claim
-from ._words import PART_OUTCOMES, amount, answer, basis, expectation, plain, tally
+from ._words import PART_OUTCOMES, Alternatives, amount, answer, basis, condition, expectation, plain, tally
 
 _MARKS = {Verdict.REPRODUCED: "best", Verdict.NOT_REPRODUCED: "failed"}
 
 
-def verdict_table(findings: Mapping[int, Sequence[Finding]]) -> Table:
+def verdict_table(findings: Mapping[int, Sequence[Finding]], others: Mapping[int, Alternatives]) -> Table:
     records = [
         {
             "claim": number,
@@ -22,25 +23,39 @@ def verdict_table(findings: Mapping[int, Sequence[Finding]]) -> Table:
             "verdict": overall(parts).value,
             "parts": tally(parts),
             "basis": basis(parts),
+            "section": CLAIMS[number].section,
+            "condition": condition(parts, others[number]),
         }
         for number, parts in findings.items()
     ]
     columns = [
         Column("", "claim"),
-        Column("claim", "statement", left=True),
+        Column("claim", lambda row: Cell(row["statement"], detail=f"section {row['section']}"), left=True),
         Column("verdict", lambda row: _verdict(row["verdict"], row["parts"]), left=True),
-        Column("basis", "basis", left=True),
+        Column("condition", lambda row: Cell(row["condition"], detail=row["basis"]), left=True),
     ]
-    return Table("The article's ten claims, judged on this study's runs.", pd.DataFrame(records), columns)
+    return Table(
+        "The article's fourteen claims, judged on this study's runs.", pd.DataFrame(records), columns
+    )
 
 
-def claim_table(number: int, findings: Sequence[Finding]) -> Table:
+def claim_table(number: int, findings: Sequence[Finding], others: Alternatives) -> Table:
+    budgets = {
+        name: [found.effect for found in own] for name, own in others.items() if "threshold" not in name
+    }
+
+    def with_less_time(row: Row) -> str:
+        return ", ".join("–" if math.isnan(row[name]) else amount(row[name], row["unit"]) for name in budgets)
+
     columns = [
         Column("expected", "expected"),
         Column("as expected", lambda row: f"{row['agreeing']} of {row['instances']}"),
+        *[Column("with less time", with_less_time)] * bool(budgets),
     ]
     outcomes = [PART_OUTCOMES[finding.verdict] for finding in findings]
-    return _evidence(f"The evidence on claim {number}, part by part.", findings, columns, outcomes)
+    table = _evidence(f"The evidence on claim {number}, part by part.", findings, columns, outcomes)
+    notes = [f"With less time: the mean after {listed(budgets)}."] if budgets else []
+    return replace(table, data=table.data.assign(**budgets), notes=[*table.notes, *notes])
 
 
 def question_table(question: Claim, findings: Sequence[Finding]) -> Table:

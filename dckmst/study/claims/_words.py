@@ -11,8 +11,9 @@ from ..report._exhibits import Prose, paragraph, say
 from ..report._table_cells import listed
 from ._checks import Check, Finding, Rule, Verdict, overall
 from ._evidence import EUCLIDEAN, UNIFORM
-from ._measures import HEURISTICS
-from ._questions import OUR_METHODS
+from ._measures import HEURISTICS, OUR_METHODS
+
+Alternatives = Mapping[str, Sequence[Finding]]
 
 PART_OUTCOMES = {Verdict.REPRODUCED: "holds", Verdict.NOT_REPRODUCED: "fails", Verdict.UNDECIDED: "open"}
 
@@ -93,6 +94,11 @@ def _reason(finding: Finding) -> Prose:
         cause = "the rule leaves out every case" if finding.left_out else "the study has no such case"
         return say("{} cannot be measured: {}.", name, cause)
     mean, expected = amount(finding.effect, check.scale.unit), expectation(check)
+    if check.rule in (Rule.MEAN, Rule.SOME):
+        excuse = "; our solver or budget could explain the shortfall" * finding.is_excused
+        return say(
+            "{} averages {} on {}, and the rule asks for {}{}.", name, mean, instances, expected, excuse
+        )
     if len(finding.values) == 1 and check.rule is not Rule.TEST:
         return say("{} is {} on {}, the only instance that qualifies.", name, mean, finding.values.index[0])
     if check.rule is not Rule.TEST:
@@ -102,6 +108,31 @@ def _reason(finding: Finding) -> Prose:
     ending = {Verdict.REPRODUCED: "the test puts it", Verdict.NOT_REPRODUCED: "the test shows that it is not"}
     shown = ending.get(finding.verdict, "that cannot settle whether it is")
     return say("{} averages {} on {}; {} {}.", name, mean, instances, shown, expected)
+
+
+def condition(findings: Sequence[Finding], others: Alternatives) -> str:
+    """Whether the verdict stands at the other budgets and thresholds."""
+    outcomes = {name: overall(found) for name, found in others.items()}
+    changes = [
+        f"{verdict.removesuffix(' at this budget')} with {' or '.join(names)}"
+        for verdict in Verdict
+        if verdict is not overall(findings)
+        and (names := [name for name in others if outcomes[name] is verdict])
+    ]
+    if changes:
+        return f"It would be {listed(changes)}."
+    tried = dict.fromkeys(
+        "half and twice our threshold" if "threshold" in name else "less time" for name in others
+    )
+    return f"It is the same with {', and with '.join(tried)}."
+
+
+def unsteady(claims: Mapping[int, Sequence[Finding]], others: Mapping[int, Alternatives]) -> Prose | None:
+    numbers = [
+        n for n in claims if any(overall(found) is not overall(claims[n]) for found in others[n].values())
+    ]
+    text = "Another budget or threshold changes the verdict on {} {}; the table says how."
+    return say(text, "claim" if len(numbers) == 1 else "claims", listed(numbers)) if numbers else None
 
 
 def comparisons(findings: Sequence[Finding]) -> Prose:
@@ -158,20 +189,15 @@ def score(verdicts: Mapping[int, Verdict]) -> Prose:
         if numbers := [number for number, found in verdicts.items() if found is verdict]:
             verb, noun = ("is", "claim") if len(numbers) == 1 else ("are", "claims")
             clauses.append(say("**{} {} {}** ({} {})", len(numbers), verb, verdict, noun, listed(numbers)))
-    return say("Of the article's ten claims, {}.", Prose(listed(clauses)))
-
-
-def treeless_models(models: pd.DataFrame) -> Prose | None:
-    """How often the budget was too small for a model, which is what leaves claims without cases."""
-    lacking = int((models.status == "unknown").sum())
-    text = "With at most {:g} s each, {} of the {} runs of the models ended with no tree."
-    return say(text, models.time_limit.max(), lacking, len(models)) if lacking else None
+    return say("Of the article's fourteen claims, {}.", Prose(listed(clauses)))
 
 
 def thin_evidence(claims: Mapping[int, Sequence[Finding]]) -> Prose | None:
     """A warning that names the verdicts that hang on a single instance."""
 
     def witnesses(finding: Finding) -> set[str]:
+        if finding.check.rule is Rule.SOME and finding.agreeing:
+            return set(finding.values.index) - set(finding.exceptions)
         sunk = finding.check.rule is Rule.EVERY and finding.exceptions
         return set(finding.exceptions if sunk else finding.values.index)
 
@@ -194,13 +220,7 @@ def yardstick(gaps: pd.DataFrame) -> str:
 
 def standings(gaps: pd.DataFrame) -> Prose:
     """The mean gaps at equal time: the range of the article's heuristics, then our two methods."""
-    means = (
-        gaps.drop(columns=["proved", "treeless"])
-        .groupby(["costs", "instance"])
-        .mean()
-        .groupby("costs")
-        .mean()
-    )
+    means = gaps.groupby(["costs", "instance"]).mean().groupby("costs").mean()
     sentences: list[Prose] = []
     for costs, row in means.iloc[::-1].iterrows():
         theirs, ours = row.reindex(list(HEURISTICS)).dropna(), row.reindex(list(OUR_METHODS)).dropna()

@@ -13,6 +13,7 @@ from .._gaps import same
 from .._study import Study
 from ..report._exhibits import Figure, Prose, Table, drawing, paragraph, say
 from ..report._table_cells import DASH, Cell, Column, Row, listed, number, percent, seconds
+from ..runs._trace import stopped
 from ._means import MEASURES, POINT, Panel, mean_frame, panel
 
 _DASHES = ("-", ":", "-.")
@@ -21,7 +22,7 @@ _NO_RUNS = "This study has no runs for this figure."
 
 def averages(study: Study, number: int) -> Figure:
     chosen = panel(number)
-    runs = study.runs("averages")
+    runs = stopped(study.runs("averages"))
     frame = mean_frame(runs, chosen)
     costs = "uniform random costs" if chosen.uniform else "Euclidean distances"
     if not chosen.uniform and study.profile.averages.instances:
@@ -40,8 +41,15 @@ def averages(study: Study, number: int) -> Figure:
 
 
 def _limit(runs: pd.DataFrame, chosen: Panel) -> str:
-    limit = runs.loc[runs["method"].isin(chosen.methods), "time_limit"].astype(float).max()
-    return f" A run had at most {limit:g} s." if pd.notna(limit) else ""
+    """What ended the runs. VNS has no search to stop where k = n."""
+    runs = runs[runs["method"].isin(chosen.methods) & ((runs["family"] == "uniform") == chosen.uniform)]
+    runs = runs[(runs["k"] < runs["n"]) | ~runs["method"].str.startswith("vns")]
+    runs = runs.reindex(columns=["time_limit", "timed_out", "idle_seconds"]).astype(float)
+    idle = f"{runs.idle_seconds.max():g} s" if runs.idle_seconds.notna().any() else "a number of iterations"
+    text = f" A run ends after {idle} without an improvement, or at {runs.time_limit.max():g} s."
+    return f"{text} The first ended {(runs.timed_out != 1).sum()} of the {len(runs)} searches." * bool(
+        len(runs)
+    )
 
 
 def _reference(frame: pd.DataFrame) -> str:
@@ -133,7 +141,7 @@ def _ranking(frame: pd.DataFrame, chosen: Panel) -> str:
 def findings(study: Study, number: int) -> Prose:
     """What Figure `number` shows, in a few computed sentences."""
     chosen = panel(number)
-    frame = mean_frame(study.runs("averages"), chosen)
+    frame = mean_frame(stopped(study.runs("averages")), chosen)
     if frame.empty:
         return Prose(_NO_RUNS)
     lines = []
@@ -164,7 +172,7 @@ def means(study: Study, number: int) -> Table:
     ]
     caption = f"The means drawn in Figure {number}, each with half the width of its 95% interval."
     legend = {"bound": "some optima are unproved, so this is a bound"}
-    made = Table(caption, mean_frame(study.runs("averages"), panel(number)), columns, legend=legend)
+    made = Table(caption, mean_frame(stopped(study.runs("averages")), panel(number)), columns, legend=legend)
     return made.saved(study, f"averages-{number}")
 
 

@@ -19,16 +19,28 @@ from ...readers._load import load
 from ._profile import Profile, Settings, Size
 from ._record import Run, storable
 
-EXPERIMENTS = ("optima", "models", "vns", "ants", "q-learning", "averages", "equal-time", "degrees", "own")
+EXPERIMENTS = (
+    "optima",
+    "models",
+    "aided",
+    "vns",
+    "ants",
+    "q-learning",
+    "averages",
+    "equal-time",
+    "degrees",
+    "own",
+)
 
+_EXACT = ("optima", "models", "aided")
 NEEDS = {
     "1-formulations": (),
-    "2-models": ("optima", "models"),
-    "3-vns": ("optima", "models", "vns", "own"),
-    "4-ant-colonies": ("optima", "models", "ants", "own"),
-    "5-q-learning": ("optima", "models", "ants", "q-learning", "own"),
+    "2-models": _EXACT,
+    "3-vns": (*_EXACT, "vns", "own"),
+    "4-ant-colonies": (*_EXACT, "ants", "own"),
+    "5-q-learning": (*_EXACT, "ants", "q-learning", "own"),
     "6-averages": ("averages",),
-    "7-branch-and-cut": ("optima", "models"),
+    "7-branch-and-cut": _EXACT,
     "8-claims": EXPERIMENTS,
 }
 """The batch's notebooks, in order, each with the experiments that it reads."""
@@ -96,38 +108,53 @@ class Plan:
         return self._optima(self.profile.degrees.d)
 
     def _models(self) -> Iterator[Run]:
-        settings = self.profile.models
+        return self._model_runs(self.profile.models, {})
+
+    def _aided(self) -> Iterable[Run]:
+        settings = self.profile.aided
+        return self._model_runs(settings, {"start": True, "core": True}) if settings else ()
+
+    def _model_runs(self, settings: Settings, aids: Mapping[str, bool]) -> Iterator[Run]:
         for case in self._grid():
             for method in MODELS if case.instance.n < self.profile.large_from else ["mtz"]:
                 compact = not method.startswith("sec")
                 longer = settings.uniform_time_limit if compact and case.family == "uniform" else None
-                limit = Settings(longer or settings.time_limit)
-                yield from self._ask(
-                    case, method, limit, usual={"solver": settings.solver, "relaxation": compact}
-                )
+                usual = {"solver": settings.solver, "relaxation": compact and not aids, **aids}
+                yield from self._ask(case, method, Settings(longer or settings.time_limit), usual=usual)
 
     def _heuristics(self, cases: list[Case], methods: Sequence[str], seeds: tuple[int, ...]) -> Iterator[Run]:
         settings = self.profile.heuristics
         stop = {"idle_seconds": settings.idle_seconds, "idle_iterations": settings.idle_iterations}
+        stop |= {"idle_from": settings.idle_from} if settings.idle_from else {}
         for case, method in product(cases, methods):
             if self._compared(case, method):
                 yield from self._ask(case, method, Settings(settings.time_limit, seeds=seeds), usual=stop)
 
     def _averages(self) -> Iterator[Run]:
         settings = self.profile.averages
-        cases = self._cases(self._random_instances(), settings.k, self.profile.d)
+        cases = self._random_cases()
         yield from self._heuristics(cases, _FIVE, settings.seeds)
         for case in cases:
             yield from self._ask(case, "auto", Settings(settings.time_limit))
 
     def _equal_time(self) -> Iterator[Run]:
-        """The grid alone has too few instances for a test, so the random ones join it, with one seed."""
-        usual, grid = self.profile.equal_time, self._grid()
+        """The grid alone has too few instances for a test, so the random ones join it, with one seed.
+
+        Where the heuristics' own runs last long enough, they serve, and `Study.runs` cuts them to the budget.
+        """
+        profile, grid = self.profile, self._grid()
+        usual, heuristics = profile.equal_time, profile.heuristics
+        shared = min(heuristics.idle_from, heuristics.time_limit) >= usual.time_limit
+        if shared:
+            yield from self._heuristics(grid, _FIVE, heuristics.seeds)
+            new = [case for case in self._random_cases() if case not in grid]
+            yield from self._heuristics(new, _FIVE, profile.averages.seeds)
         once = Settings(usual.time_limit, seeds=usual.seeds[:1])
         no_stop = {"idle_seconds": None, "idle_iterations": None}
         for case, settings in [*product(grid, [usual]), *product(self._halfway(grid), [once])]:
             for method in (method for method in _FIVE if self._compared(case, method)):
-                for variant in [{}, *_VARIANTS.get(method, [])]:
+                variants = _VARIANTS.get(method, []) if case.k < case.instance.n else []
+                for variant in variants if shared else [{}, *variants]:
                     yield from self._ask(case, method, settings, fixed=no_stop, variant=variant)
             for method in ("local-search", "branch-and-cut"):
                 yield from self._ask(case, method, settings)
@@ -177,6 +204,9 @@ class Plan:
                 case.instance, case.family, case.k, case.d, name, method.revision, given, parameters,
                 defaults, label, seed, settings.time_limit,
             )  # fmt: skip
+
+    def _random_cases(self) -> list[Case]:
+        return self._cases(self._random_instances(), self.profile.averages.k, self.profile.d)
 
     def _random_instances(self) -> Sequence[str]:
         settings = self.profile.averages

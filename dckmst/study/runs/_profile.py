@@ -28,6 +28,7 @@ class Settings:
     uniform_time_limit: float | None = None
     idle_seconds: float | None = None
     idle_iterations: int | None = None
+    idle_from: float = 0
     seeds: tuple[int, ...] = (0,)
     solver: str = ""
     n: int = 0
@@ -58,6 +59,7 @@ class Profile:
     equal_time: Settings
     degrees: Settings
     own: Settings
+    aided: Settings | None = None
     methods: tuple[str, ...] | None = None
     memory_gb: float | None = None
     parameters: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
@@ -76,7 +78,10 @@ def read_profile(profile: str | Path, **changes: Any) -> Profile:
         settings["description"] = f"{settings['description']} Changed here: {told}."
     heuristics = settings["heuristics"]
     settings["own"] = {key: heuristics[key] for key in ("seeds", "time_limit")} | settings["own"]
-    settings |= {section: Settings(**settings[section]) for section in _SECTIONS}
+    if "aided" in settings:
+        limits = {} if "time_limit" in settings["aided"] else settings["models"]
+        settings["aided"] = limits | settings["aided"] | {"solver": settings["models"]["solver"]}
+    settings |= {section: Settings(**settings[section]) for section in _SECTIONS if section in settings}
     return Profile(name=name, file=file, **settings)
 
 
@@ -107,10 +112,13 @@ def _settings(file: Path, heirs: tuple[Path, ...] = ()) -> dict[str, Any]:
     if base is None:
         return own
     inherited = _settings(_locate(base, file.parent), (*heirs, file))
-    if own.get("heuristics", {}).keys() & _IDLE.keys():  # A stopping rule replaces the inherited one whole.
+    # A stopping rule replaces the inherited one whole.
+    if own.get("heuristics", {}).keys() & {"idle_seconds", "idle_iterations"}:
         for table in (inherited["heuristics"], *inherited.get("parameters", {}).values()):
             for key in _IDLE:
                 table.pop(key, None)
+    if "models" in own:  # Else the tables would show aided runs with other limits in place of these.
+        inherited.pop("aided", None)
     return _merged(inherited, own)
 
 
@@ -135,13 +143,10 @@ def _change(settings: dict[str, Any], changes: dict[str, Any]) -> None:
     if "d" in changes:
         settings["d"] = changes["d"]
         settings["degrees"]["d"] = tuple(dict.fromkeys([*changes["d"], None]))
-    for change, key in [
-        ("seed", "seeds"),
-        ("time_limit", "time_limit"),
-        ("time_limit", "uniform_time_limit"),
-    ]:
+    followers = {"seeds": "seed", "time_limit": "time_limit", "uniform_time_limit": "time_limit"}
+    for key, change in followers.items():
         for section in _SECTIONS:
-            if change in changes and key in settings[section]:
+            if change in changes and key in settings.get(section, ()):
                 settings[section][key] = changes[change]
 
 
@@ -241,11 +246,12 @@ def _several(check: Check, may_be_empty: bool = False) -> Check:
 _GRID = {"instances": _several(_text), "k": _several(_size), "d": _several(_degree)}
 _LIMIT: dict[str, Check] = {"time_limit": _positive}
 _SEEDED = _LIMIT | {"seeds": _several(_whole(0))}
-_IDLE: dict[str, Check] = {"idle_seconds": _positive, "idle_iterations": _whole(1)}
+_IDLE: dict[str, Check] = {"idle_seconds": _positive, "idle_iterations": _whole(1), "idle_from": _positive}
 _CHANGES = _GRID | _LIMIT | {"seed": _SEEDED["seeds"]}
 _SECTIONS: dict[str, dict[str, Check]] = {
     "optima": _LIMIT,
     "models": _LIMIT | {"uniform_time_limit": _positive, "solver": _solver},
+    "aided": _LIMIT | {"uniform_time_limit": _positive},
     "heuristics": _SEEDED | _IDLE,
     "averages": _SEEDED
     | {"n": _whole(2), "count": _whole(0), "k": _GRID["k"], "instances": _GRID["instances"]},

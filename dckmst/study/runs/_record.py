@@ -2,6 +2,7 @@
 
 import functools
 import json
+import math
 import platform
 import re
 import sys
@@ -13,16 +14,19 @@ from typing import Any
 
 import numpy as np
 
+from ..._methods import METHODS
 from ..._version import __version__
 from ...core._errors import InputError
 from ...core._instance import Instance
 from ...output._json import plain
+from ._trace import is_trace, pauses, thinned
 
 FORMAT = 1
-TRACE_POINTS = 40
 
 Record = dict[str, Any]
 
+_CPU_TICKS = 0.03
+"""Seconds by which the system's count of CPU time may be out."""
 _NUMBER = (int, float)
 _NOTHING = type(None)
 _FIELDS: dict[str, Any] = {
@@ -90,8 +94,10 @@ class Run:
 
     def is_answered_by(self, record: Record) -> bool:
         """A parameter that the method has gained since the record was made counts as at its default."""
-        same = all(record[name] == value for name, value in self.asked.items() if name != "parameters")
-        return same and {**self.defaults, **record["parameters"]} == self.parameters
+        asked = {**record, "parameters": {**self.defaults, **record["parameters"]}}
+        if _proof_seconds(record) <= self.time_limit:
+            asked["time_limit"] = self.time_limit
+        return all(asked[name] == value for name, value in self.asked.items())
 
     def record(
         self,
@@ -102,8 +108,14 @@ class Run:
         bound: float | None = None,
         edges: list[tuple[int, int]] | None = None,
         stats: Mapping[str, Any] = {},
+        cpu_seconds: float | None = None,
     ) -> Record:
         """The record of this run, made on this machine. `edges` number the vertices 0..n-1."""
+        stats = storable(stats)
+        if is_trace(trace := stats.get("trace")):
+            stats["trace"] = thinned(trace)
+            if self.parameters.get("idle_seconds"):
+                stats["pauses"] = pauses(trace, seconds)
         return {
             "format": FORMAT,
             "instance": self.instance.name,
@@ -112,11 +124,25 @@ class Run:
             "cost": cost,
             "bound": bound,
             "seconds": round(seconds, 6),
+            "cpu_seconds": None if cpu_seconds is None else round(cpu_seconds, 3),
             "note": without_paths(note),
             "made_by": _maker(self.parameters.get("solver")),
-            "stats": {name: _short(name, value) for name, value in storable(stats).items()},
+            "stats": stats,
             "tree": None if edges is None else " ".join(f"{u}-{v}" for u, v in edges),
         }
+
+
+def _proof_seconds(record: Record) -> float:
+    """The least limit that a proof serves; inf if more time could have added anything to the record."""
+    lacks_lp = record["status"] == "optimal" and record["stats"].get("lp_value", 0) is None
+    settled = record["status"] in ("optimal", "infeasible") and not lacks_lp
+    return min(record["seconds"], record["time_limit"]) if settled else math.inf
+
+
+def was_starved(record: Record) -> bool:
+    """Whether a built-in method got under 90% of a core. A user's own method may well be waiting."""
+    cpu = record.get("cpu_seconds")
+    return record["method"] in METHODS and cpu is not None and cpu < 0.9 * record["seconds"] - _CPU_TICKS
 
 
 def describe(record: Record) -> str:
@@ -172,18 +198,6 @@ def without_paths(text: str) -> str:
     root = r"(?:[A-Za-z]:\\|~?/)"
     quoted = rf"""(?<=['"]){root}[^'"]*[/\\](?=[^'"]*['"])"""
     return re.sub(rf"""{quoted}|(?<![\w.)/]){root}(?:[^\s/\\'"]+[/\\])+""", "", text)
-
-
-def _short(name: str, value: Any) -> Any:
-    """Traces would fill the store: keep evenly spaced improvements, the first and last among them."""
-    if name != "trace" or not isinstance(value, list) or not all(map(_is_point, value)):
-        return value
-    kept = np.linspace(0, len(value) - 1, min(len(value), TRACE_POINTS)).round().astype(int)
-    return [[float(f"{value[i][0]:.4g}"), value[i][1], float(f"{value[i][2]:.10g}")] for i in kept]
-
-
-def _is_point(point: Any) -> bool:
-    return isinstance(point, list) and len(point) == 3 and all(isinstance(x, _NUMBER) for x in point)
 
 
 def _maker(solver: object) -> dict[str, str]:

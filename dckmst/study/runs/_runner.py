@@ -1,5 +1,6 @@
 """Solving runs, the longest first, and storing each as it ends."""
 
+import sys
 from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -12,7 +13,7 @@ from tqdm import tqdm
 from ...core._progress import watched
 from ._pool import Allowance, Pool, cores
 from ._profile import Profile
-from ._record import Record, Run
+from ._record import Record, Run, was_starved
 from ._store import Claims, Store
 
 _POLL_SECONDS = 0.5
@@ -55,17 +56,21 @@ def solve_runs(
     if not runs:
         return []
     allowance = Allowance(profile.grace_seconds, profile.memory_gb)
-    failures = []
+    failures, starved = [], 0
+    may_redo = scheduler is not None or (jobs or 0) <= cores()
     with (
         store.claims() as claims,
         closing(_machines(store, allowance, jobs, scheduler)) as machines,
         progress_bar("Solving", len(runs), "runs", quiet) as bar,
     ):
-        for record in _records(runs, store, claims, machines, force):
+        for record in _records(runs, store, claims, machines, force, may_redo):
             if record and record["status"] == "failed":
                 failures.append(record)
                 bar.set_postfix_str(f"{len(failures)} failed", refresh=False)
+            starved += bool(record and was_starved(record))
             bar.update()
+    if starved:
+        print(f"Other work slowed {starved} of the runs: they got under 90% of a core.", file=sys.stderr)
     return failures
 
 
@@ -78,9 +83,13 @@ def _machines(store: Store, allowance: Allowance, jobs: int | None, scheduler: s
 
 
 def _records(
-    runs: list[Run], store: Store, claims: Claims, machines: Machines, force: bool
+    runs: list[Run], store: Store, claims: Claims, machines: Machines, force: bool, may_redo: bool
 ) -> Iterator[Record | None]:
-    """Each run's record once it is stored; None for a run that another study on this folder has done."""
+    """Each run's record once it is stored; None for a run that another study on this folder has done.
+
+    A run that got under 90% of a core is done once more, last of all, and the better served of the two stays.
+    """
+    first_try: dict[Run, Record] = {}
     waiting = deque(sorted(runs, key=lambda run: (-run.most_seconds, -run.instance.n)))
     under_way: dict[Future[Record], Run] = {}
     while waiting or under_way:
@@ -90,7 +99,7 @@ def _records(
             run = waiting.popleft()
             if not claims.take(run):
                 elsewhere.append(run)
-            elif not force and store.is_finished(run):
+            elif not force and run not in first_try and store.is_finished(run):
                 claims.release(run)
                 yield None
             else:
@@ -101,6 +110,13 @@ def _records(
         ended = wait(under_way, _POLL_SECONDS, FIRST_COMPLETED).done
         for future in sorted(ended, key=lambda future: future.exception() is not None):
             run = under_way.pop(future)
-            store.add(run, future.result(), force)
+            record, first = future.result(), first_try.get(run)
+            if first:
+                record = max(record, first, key=lambda tried: (tried["cpu_seconds"] or 0) / tried["seconds"])
+            store.add(run, record, force or bool(first))
             claims.release(run)
-            yield future.result()
+            if may_redo and not first and was_starved(record):
+                first_try[run] = record
+                waiting.append(run)
+            else:
+                yield record

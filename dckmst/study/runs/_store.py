@@ -69,10 +69,12 @@ class Store:
         return [path for path, (_, held) in self._read.items() if held.damaged]
 
     def find(self, run: Run) -> Record | None:
-        """The run's record: a finished one if there is one, else a failed one."""
+        """The run's record: a finished one if there is one, else a failed one. Its own limit comes first."""
         alike = self._held(self._path(run)).by_method_and_seed.get((run.method, run.seed), [])
         found = filter(run.is_answered_by, alike)
-        return min(found, key=lambda record: record["status"] == "failed", default=None)
+        return min(
+            found, key=lambda r: (r["status"] == "failed", r["time_limit"] != run.time_limit), default=None
+        )
 
     def is_finished(self, run: Run) -> bool:
         record = self.find(run)

@@ -27,6 +27,11 @@ def optimum_cell(record: Record) -> Cell:
     return _no_cost(record.optimum_status) if math.isnan(record.lower_bound) else _bound(record.lower_bound)
 
 
+def start_cell(record: Record) -> Cell:
+    """All models get the same start."""
+    return _plain(max(summary["start_cost"] for summary in record.methods.values()), number)
+
+
 def _bound(value: float) -> Cell:
     return Cell(f"≥{number(value)}", ("bound",))
 
@@ -56,7 +61,8 @@ def _cost(record: Record, summary: Summary) -> Cell:
 
 
 def _model_cost(record: Record, summary: Summary) -> Cell:
-    return _timed(_cost(record, summary), summary)
+    cell = _timed(_cost(record, summary), summary)
+    return replace(cell, detail="the start") if summary["kept_start"] else cell
 
 
 def _cost_or_bound(record: Record, summary: Summary) -> Cell:
@@ -73,11 +79,16 @@ def _proved_gap(record: Record, summary: Summary) -> Cell:
 
 def _named_model_cost(record: Record, summary: Summary) -> Cell:
     name = summary["method"].replace("-handshake", "-hs") if summary["trees"] else ""
-    return replace(_model_cost(record, summary), detail=name)
+    return replace(_model_cost(record, summary), detail="the start" if summary["kept_start"] else name)
 
 
 def _seconds(_: Record, summary: Summary) -> Cell:
     return _timed(_plain(summary["seconds"], seconds), summary)
+
+
+def _search_seconds(record: Record, summary: Summary) -> Cell:
+    found = summary["best_seconds"]
+    return replace(_seconds(record, summary), detail="" if math.isnan(found) else f"({seconds(found)})")
 
 
 def _true_gap(record: Record, summary: Summary) -> Cell:
@@ -92,7 +103,7 @@ def _measure(heading: str, field: str, form: Callable[[float], str]) -> Measure:
     return Measure(heading, (field,), lambda _, summary: _plain(summary[field], form))
 
 
-_MODEL_FIELDS = ("status", "timeouts", "cost", "bound")
+_MODEL_FIELDS = ("status", "timeouts", "cost", "bound", "start_cost", "kept_start")
 _NODES = _measure("nodes", "nodes", count)
 _SECONDS = _measure("sec.", "seconds", seconds)
 _TRUE_GAP = Measure("true gap %", ("true_gap_percent",), _true_gap)
@@ -100,7 +111,7 @@ _SEEDED = [
     Measure(
         "best", ("status", "runs", "trees", "timeouts", "failures", "cost", "cost_min", "cost_max"), _cost
     ),
-    Measure("sec.", ("seconds",), _seconds),
+    Measure("sec.", ("seconds", "best_seconds"), _search_seconds),
 ]
 _MODEL_GAP = _measure("model gap %", "model_gap_percent", percent)
 

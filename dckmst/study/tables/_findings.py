@@ -49,7 +49,9 @@ def _method(kind: Kind, method: str, rows: Sequence[Record]) -> Prose:
     endings = {"a tree but no proof": statuses.count("feasible"), "no tree": statuses.count("unknown")}
     short = [f"{ending} in {count}" for ending, count in endings.items() if count]
     had = say("It had {}.", listed(short)) if short else None
-    return paragraph(proved, had, _relaxation(method, rows), failed)
+    kept = sum(summary["kept_start"] and summary["status"] != "optimal" for summary in summaries)
+    idle = say("In {} of those it never improved on its start.", kept) if kept else None
+    return paragraph(proved, had, idle, _relaxation(method, rows), failed)
 
 
 def _relaxation(method: str, rows: Sequence[Record]) -> Prose | None:

@@ -43,14 +43,14 @@ def _large_mtz(subject: str, paths: bool) -> Layout:
     def holds(run: Row) -> bool:
         return run["size"] == "large" and (run["d"] == 2) == paths
 
-    return Layout("compact", "models", ("mtz",), subject, "the large instances", holds)
+    return Layout("compact", "aided", ("mtz",), subject, "the large instances", holds)
 
 
 def _model_pair(kind: Kind, model: str, subject: str) -> list[Layout]:
     methods = (model, f"{model}-handshake")
     return [
-        Layout(kind, "models", methods, subject, "the medium uniform instances", _medium_uniform),
-        Layout(kind, "models", methods, subject, "the medium TSPLIB and other instances", _medium_other),
+        Layout(kind, "aided", methods, subject, "the medium uniform instances", _medium_uniform),
+        Layout(kind, "aided", methods, subject, "the medium TSPLIB and other instances", _medium_other),
     ]
 
 

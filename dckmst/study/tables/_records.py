@@ -12,9 +12,20 @@ import pandas as pd
 from .._gaps import excess, same
 from .._study import Study
 from ..report._table_cells import Row
+from ..runs._trace import is_trace
 from ._layouts import Layout
 
-_STATS = ("time_limit", "nodes", "lp_value", "lp_seconds", "cycles", "rounds", "first_cost", "iterations")
+_STATS = (
+    "time_limit",
+    "nodes",
+    "lp_value",
+    "lp_seconds",
+    "cycles",
+    "rounds",
+    "first_cost",
+    "iterations",
+    "start_cost",
+)
 _STATUSES = ("optimal", "feasible", "infeasible", "unknown", "failed")
 
 Summary = dict[str, Any]
@@ -51,7 +62,9 @@ class Record:
 
 def records(study: Study, layout: Layout) -> list[Record]:
     """A table's rows, by d, then by instance in the profile's order, then by k."""
-    runs = _runs(study, layout.experiment, lambda run: layout.holds(run) and run["method"] in layout.methods)
+    tabled = "aided" if len(study.runs("aided")) else "models"
+    experiment = layout.experiment if layout.kind == "heuristic" else tabled
+    runs = _runs(study, experiment, lambda run: layout.holds(run) and run["method"] in layout.methods)
     if layout.kind == "heuristic":
         for case, own in _runs(study, "own", layout.holds).items():
             if case in runs or (case.d == 2) == layout.paths:
@@ -59,7 +72,7 @@ def records(study: Study, layout: Layout) -> list[Record]:
     if not runs:
         return []
     optima = _runs(study, "optima", layout.holds)
-    models = _runs(study, "models", layout.holds) if layout.kind == "heuristic" else {}
+    models = _runs(study, tabled, layout.holds) if layout.kind == "heuristic" else {}
     instances = list(dict.fromkeys(case.instance for case in (*optima, *runs)))
     cases = sorted(runs, key=lambda case: (case.d or math.inf, instances.index(case.instance), case.k))
     return [_record(case, runs[case], optima.get(case, {}), models.get(case, {})) for case in cases]
@@ -98,7 +111,7 @@ def _summary(method: str, runs: Sequence[Row], lower_bound: float) -> Summary:
     summary = {name: _median(_values(finished, name)) for name in ("cost", "bound", "seconds", *_STATS)}
     if in_solver := _values(finished, "solver_seconds"):  # A model's whole time includes its LP's.
         summary["seconds"] = _median(in_solver)
-    cost = summary["cost"]
+    cost, traces = summary["cost"], [run["trace"] for run in finished if is_trace(run.get("trace"))]
     return summary | {
         "method": method,
         "status": _status(runs),
@@ -107,6 +120,8 @@ def _summary(method: str, runs: Sequence[Row], lower_bound: float) -> Summary:
         "timeouts": sum(map(_timed_out, finished)),
         "failures": len(failed),
         "cause": str(failed[0]["note"]) if failed else "",
+        "best_seconds": _median([trace[-1][0] for trace in traces]),
+        "kept_start": same(cost, summary["start_cost"]),
         "cost_min": min(costs, default=math.nan),
         "cost_max": max(costs, default=math.nan),
         "lp_gap_percent": -excess(summary["lp_value"], cost) + 0.0,

@@ -10,7 +10,7 @@ import pandas as pd
 from .._study import Study
 from ..report._exhibits import Table
 from ..report._table_cells import Cell, Column, Row
-from ._columns import BEST_MODEL, MEASURES, OWN_METHOD, Measure, optimum_cell
+from ._columns import BEST_MODEL, MEASURES, OWN_METHOD, Measure, optimum_cell, start_cell
 from ._layouts import Layout, layout
 from ._records import Case, Record, Summary, records
 
@@ -23,6 +23,7 @@ _LEGEND = {
 }
 _TRUE_GAP = "True gap: (best − optimum) / optimum."
 _IN_SOLVER = "Nodes and seconds are the solver's own; the time limit also covers building the model."
+_AIDS = "With our two aids, a start and a core. 'The start' marks a run that never improved on it."
 _NOTES = {
     "compact": [_IN_SOLVER, "LP gap: (best − LP) / best.", _TRUE_GAP],
     "iterated": [
@@ -33,7 +34,7 @@ _NOTES = {
     ],
     "heuristic": [
         "Figures are medians over the seeds; where the seeds differ, their range stands below the best cost.",
-        "A heuristic's time has a dagger if any seed reached the limit.",
+        "Below a time is when the best tree was found. A dagger means that some seed reached the limit.",
         "Model gap: (best − model) / model, negative where the heuristic wins.",
         _TRUE_GAP,
         "The best model is named below its cost (hs: handshake).",
@@ -68,11 +69,16 @@ def table(study: Study, number: int) -> Table:
     else:
         columns.append(Column("d", lambda row: rows[row["number"] - 1].case.d or "none"))
     columns.append(Column("optimum", lambda row: optimum_cell(rows[row["number"] - 1])))
+    aided = plan.kind != "heuristic" and any(
+        pd.notna(s["start_cost"]) for r in rows for s in r.methods.values()
+    )
+    if aided:
+        columns.append(Column("start", lambda row: start_cell(rows[row["number"] - 1])))
     shown = [group for group in groups if any(map(group.summary, rows))]
     for group in shown:
         columns += [Column(m.heading, partial(_cell, rows, group, m), group.heading) for m in group.measures]
     best = "the lowest cost of its row" if len(shown) > 1 else "equal to the optimum"
-    notes = [*_NOTES[plan.kind], *_limits(rows), *_causes(rows)]
+    notes = [*[_AIDS] * aided, *_NOTES[plan.kind], *_limits(rows), *_causes(rows)]
     made = Table(caption, _frame(rows, groups), columns, notes, {"best": best, **_LEGEND})
     return made.saved(study, f"table-{number:02}")
 
