@@ -1,5 +1,6 @@
 """The explorer: its logic in this process, and its notebook in Chromium against a JupyterLab on loopback."""
 
+import datetime
 import json
 import os
 import secrets
@@ -7,13 +8,16 @@ import shutil
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 from browser import page  # noqa: F401
+from reading import needs_gis
 
 import dckmst
 from dckmst.core._resources import NOTEBOOKS
 
+USERS = Path(__file__).parent / "data" / "users"
 STAR = "name,x,y\n<b>hub,0,0\n$east$,3,0\nnorth,0,4\nwest,-3,0\nfar,0,-100\n"
 """Without the far site, the star costs 10 and the best path 11."""
 
@@ -55,6 +59,40 @@ def test_a_doubt_about_a_file_can_be_settled(explorer, tmp_path):
     assert explorer.result is None
     explorer.reading["decimal"].value = ","
     assert explorer.result.cost == 1.234
+
+
+def upload(control, *paths):
+    rest = {"type": "", "size": 0, "last_modified": datetime.datetime.now(datetime.UTC)}
+    files = [{"name": p.name, "content": memoryview(p.read_bytes()), **rest} for p in paths]
+    control.value = tuple(files)
+
+
+def test_a_warning_stays_on_show_until_it_is_settled(explorer):
+    upload(explorer.upload, USERS / "pypsa-buses.csv")
+    explorer.k.value = explorer.k.max
+    assert "Warning: pypsa-buses.csv: x and y look like degrees" in explorer.message.value
+    explorer.reading["column"].value = "lat=y, lon=x"
+    assert explorer.result.cost == pytest.approx(614.985761) and "Warning" not in explorer.message.value
+
+
+@needs_gis
+def test_a_shapefile_is_uploaded_with_its_parts(explorer):
+    upload(explorer.upload, *sorted(USERS.glob("masts.*")))
+    explorer.k.value = explorer.k.max
+    assert explorer.result.cost == pytest.approx(18231.630467)
+
+
+def test_links_can_follow_a_network(explorer, tmp_path):
+    (tmp_path / "road.csv").write_text("x1,y1,x2,y2\n-50,-1,50,-1\n")
+    explorer.k.value = 2
+    for choose in (
+        lambda: setattr(explorer.along, "value", str(tmp_path / "road.csv")),
+        lambda: upload(explorer.along_upload, tmp_path / "road.csv"),
+    ):
+        choose()
+        assert explorer.instance.matrix()[0, 1] == pytest.approx(5) and "along road" in explorer.answer.value
+        explorer.along.value = ""
+        assert explorer.instance.matrix()[0, 1] == 3
 
 
 def test_save_replaces_no_file(explorer, tmp_path):

@@ -97,7 +97,7 @@ def test_graphs_keep_labels_lone_nodes_and_attributes():
     network = nx.Graph([((0, 1), "a"), ("a", frozenset([2]))])
     network.add_node(5, max_degree=2, required=True, degree=0)
     nx.set_node_attributes(network, {node: (at, -at) for at, node in enumerate(network)}, "pos")
-    instance = load(network)
+    instance = load(network, weight=1)
     assert instance.labels == list(network)
     assert links(instance) == graph(((0, 1), "a", 1), ("a", frozenset([2]), 1))
     assert (instance.max_degree, instance.required) == ({5: 2}, (5,))
@@ -125,7 +125,6 @@ def test_graphs_keep_labels_lone_nodes_and_attributes():
         (np.broadcast_to(1.0, (10**5, 10**5)), ["limit of 10,000"]),
         (sparse.coo_array((10**9, 10**9)), ["limit"]),
         (sparse.csr_array([[0, 1], [2, 0]]), ["not symmetric"]),
-        (sparse.csr_array([[0, 1, 0], [0, 0, 0], [3, 0, 0]]), ["not symmetric", "not back"]),
         (sparse.csr_array([[0, NAN], [NAN, 0]]), ["NaN"]),
         (pd.DataFrame({"x": [1, NAN], "y": [1, 2]}), ["row 1", "'x' is missing"]),
         (pd.DataFrame(), ["empty"]),

@@ -187,7 +187,6 @@ def test_doubtful_readings_warn(tmp_path, text, warning, n):
         ("x,y,requried\n1,2,yes", ["'requried'"]),
         ("x,y,required\n1,2,maybe", ["row 2", "'maybe'"]),
         *((f"x,y,max_degree\n1,2,{cell}", ["row 2", cell]) for cell in ("0", "-1", "2.5", "1.000", "many")),
-        ("from,to,cost\nA,B,1\nB,C,1\nB,A,2", ["row 4", "costs 2", "1 in row 2"]),
         ("from,to,cost\nA,B,1\nB,C,", ["row 3", "missing"]),
         ("from,to,effort\nA,B,1", ["weight=", "--weight"]),
         ("from,to,length,build cost\nA,B,1,2", ["'length', 'build cost'", "--weight"]),

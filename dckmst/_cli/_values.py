@@ -82,8 +82,7 @@ def labels_as_typed(instance: Instance, names: list[str]) -> list[Hashable]:
     known = {unicodedata.normalize("NFC", name): label for name, label in exact.items()} | exact
     spellings = [name if name in known else unicodedata.normalize("NFC", name) for name in names]
     for name in spellings:
-        if name not in known:
-            raise InputError(
-                f"{instance.name} has no vertex {name!r}{did_you_mean(name, list(exact)[:20_000])}."
-            )
-    return [known[name] for name in spellings]
+        if name not in known and name not in instance._aliases:
+            choices = [*list(exact)[:20_000], *list(instance._aliases)[:20_000]]
+            raise InputError(f"{instance.name} has no vertex {name!r}{did_you_mean(name, choices)}.")
+    return [known[name] if name in known else instance.labels[instance.index(name)] for name in spellings]

@@ -1,6 +1,7 @@
 """A graph with costs, under the user's own labels."""
 
 import hashlib
+import unicodedata
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -10,7 +11,15 @@ from pathlib import Path
 import numpy as np
 
 from ._costs import Costs, EdgeList, Matrix, Points
+from ._details import Details, is_blank
 from ._errors import InputError, did_you_mean
+
+
+def _spelling(name: object) -> str:
+    """An accent can be typed as one character or as two, and a spreadsheet's 7.0 is 7."""
+    return unicodedata.normalize(
+        "NFC", str(int(name) if isinstance(name, float) and name.is_integer() else name)
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +43,13 @@ class Instance:
     """The file that it was read from, which no output may replace."""
     default_k: int | None = None
     """The k that the file implies, as a Steiner instance does by its terminals. None stands for n."""
+    cost_source: str = ""
+    """What the costs are, such as "great-circle km from lat, lon" or "column length_km"."""
+    cost_unit: str = ""
+    """Such as "km" or "EUR"; empty if the input does not say."""
+    crs: str | None = None
+    """The input's coordinate reference system, as pyproj takes it. Geographic `coordinates` are WGS 84."""
+    _details: Details = field(default_factory=Details)
 
     @property
     def n(self) -> int:
@@ -53,11 +69,26 @@ class Instance:
         return self._costs.edges()
 
     def index(self, label: Hashable) -> int:
-        """A vertex's position in `labels`."""
+        """A vertex's position in `labels`. Its id or name in the input finds it too, if it is unique."""
         try:
             return self._positions[label]
         except (KeyError, TypeError):
-            raise InputError(f"{self.name} has no vertex {label!r}{self._hint(label)}.") from None
+            matches = self._aliases.get(_spelling(label), [])
+        if len(matches) > 1:
+            choices = ", ".join(repr(self.labels[at]) for at in matches[:8])
+            raise InputError(f"{self.name} has {len(matches)} sites called {label!r}; say which: {choices}.")
+        if not matches:
+            raise InputError(f"{self.name} has no vertex {label!r}{self._hint(label)}.")
+        return matches[0]
+
+    @cached_property
+    def _aliases(self) -> dict[str, list[int]]:
+        aliases: dict[str, list[int]] = {}
+        columns = [self._details.sites.columns[key] for key in self._details.known_by]
+        for at, cells in enumerate(zip(*columns, strict=True)):
+            for spelling in {_spelling(cell) for cell in cells if not is_blank(cell)}:
+                aliases.setdefault(spelling, []).append(at)
+        return aliases
 
     def _hint(self, label: object) -> str:
         """A label of another type that is spelt the same, such as "7" for 7; else the near matches."""
@@ -66,7 +97,9 @@ class Instance:
             if str(twin) == spelling:
                 kind = "text" if isinstance(twin, str) else "number" if isinstance(twin, Real) else "label"
                 return f" (did you mean the {kind} {twin!r}?)"
-        names = [name for name in self.labels[:20_000] if isinstance(name, str)]
+        names = [
+            name for name in (*self.labels[:20_000], *list(self._aliases)[:20_000]) if isinstance(name, str)
+        ]
         return did_you_mean(label, names) if isinstance(label, str) else ""
 
     @cached_property

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-EUCLIDEAN, EUC_ROUNDED, EUC_CEILING, MANHATTAN, MAXIMUM, ATT, GEO, GREAT_CIRCLE = range(8)
-"""All but the first and last are TSPLIB's, and give whole numbers."""
+EUCLIDEAN, EUC_ROUNDED, EUC_CEILING, MANHATTAN, MAXIMUM, ATT, GEO, GREAT_CIRCLE, GEOM = range(9)
+"""All but EUCLIDEAN and GREAT_CIRCLE are TSPLIB's, and give whole numbers. Checksums hold these numbers."""
 
 EARTH_RADIUS_KM = 6371.0088
 _TSPLIB_RADIUS_KM = 6378.388
@@ -13,12 +13,12 @@ _TSPLIB_PI = 3.141592
 
 
 def embed(points: np.ndarray, metric: int) -> np.ndarray:
-    """The n x 3 array that `distance` reads. GEO and GREAT_CIRCLE take rows of (latitude, longitude).
+    """The n x 3 array that `distance` reads. GEO, GEOM and GREAT_CIRCLE take rows of (latitude, longitude).
 
     Distance never falls as the norm between embedded points grows (the 1-norm for MANHATTAN, the
     maximum norm for MAXIMUM, else the 2-norm), so a k-d tree over them finds true nearest neighbours.
     """
-    if metric not in (GEO, GREAT_CIRCLE):
+    if metric not in (GEO, GEOM, GREAT_CIRCLE):
         return np.ascontiguousarray(np.pad(points, ((0, 0), (0, 3 - points.shape[1]))), dtype=float)
     angles = _TSPLIB_PI * geo_degrees(points) / 180 if metric == GEO else np.radians(points)
     lat, lon = angles.T
@@ -49,4 +49,6 @@ def distance(metric: int, dx: Any, dy: Any, dz: Any) -> Any:
     angle = 2.0 * np.arcsin(np.minimum(np.sqrt(square) / 2.0, 1.0))
     if metric == GEO:
         return np.floor(_TSPLIB_RADIUS_KM * angle + 1.0)
+    if metric == GEOM:
+        return np.floor(1000.0 * _TSPLIB_RADIUS_KM * angle + 1.0)
     return EARTH_RADIUS_KM * angle

@@ -66,7 +66,7 @@ def pose(instance: Instance, k: Size = None, d: Degrees = None, required: Iterab
     degree = np.full(n, unlimited, dtype=np.int64)
     own = dict(instance.max_degree)
     if isinstance(d, Mapping):
-        own = {**d, **own}
+        own = {**{instance.labels[instance.index(name)]: bound for name, bound in d.items()}, **own}
     elif d is not None:
         degree[:] = min(whole_number("d", d, least=1), unlimited)
     for label, bound in own.items():

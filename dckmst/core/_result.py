@@ -11,6 +11,7 @@ from ._instance import Instance
 
 if TYPE_CHECKING:
     import networkx as nx
+    from geopandas import GeoDataFrame
     from matplotlib.axes import Axes
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
@@ -53,8 +54,17 @@ class Result:
         return relative_gap(self.cost, self.bound)
 
     def to_networkx(self) -> "nx.Graph":
-        """The tree, with each edge's cost as `weight`, and `pos` where the vertices have coordinates."""
+        """The tree, with each edge's cost as `weight`, and `pos` where the vertices have coordinates.
+
+        Nodes and edges also have the attributes that they had in the input.
+        """
         return _tree.to_networkx(self)
+
+    def to_geopandas(self) -> tuple["GeoDataFrame", "GeoDataFrame"]:
+        """All the sites and the tree's links, as two frames in the input's CRS and with its attributes."""
+        from ..output._layers import to_geopandas
+
+        return to_geopandas(self)
 
     def plot(self, ax: "Axes | None" = None, *, names: bool | None = None) -> "Axes":
         """Draw the tree, on `ax` or on a new figure. By default names are written where there is room."""
@@ -63,7 +73,7 @@ class Result:
         return plot_result(self, ax, names)
 
     def save(self, path: str | os.PathLike[str]) -> Path:
-        """Write a .csv, .tsv, .xlsx, .graphml, .geojson, .json, .png, .svg or .pdf file, never the input."""
+        """Write .csv, .tsv, .xlsx, .graphml, .geojson, .gpkg, .json, .png, .svg or .pdf, never the input."""
         from ..output._save import save_result
 
         return save_result(self, path)

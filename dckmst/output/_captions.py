@@ -12,14 +12,18 @@ _UP = {1: "bottom", 0: "center", -1: "top"}
 
 
 def write_names(
-    ax: Axes, at: np.ndarray, edges: np.ndarray, names: dict[int, str], inside: np.ndarray
+    ax: Axes, at: np.ndarray, stretches: np.ndarray, names: dict[int, str], inside: np.ndarray
 ) -> None:
-    """Names are placed in the order given, and one that would cover an earlier one is left out."""
+    """Names are placed in the order given, and one that would cover an earlier one is left out.
+
+    `stretches` are the pairs of points between which lines are drawn.
+    """
     ax.apply_aspect()
     spots = ax.transData.transform(at) * 72 / ax.figure.dpi
     low, high = ax.bbox.get_points() * 72 / ax.figure.dpi
     along = np.linspace(0, 1, 24)[:, None, None]
-    lines = (along * spots[edges[:, 0]] + (1 - along) * spots[edges[:, 1]]).reshape(-1, 2)
+    ends = ax.transData.transform(stretches.reshape(-1, 2)) * 72 / ax.figure.dpi
+    lines = (along * ends[::2] + (1 - along) * ends[1::2]).reshape(-1, 2)
     centres, halves = np.empty((0, 2)), np.empty((0, 2))
     for vertex, name in names.items():
         half = np.array([0.29 * _SIZE * len(name), 0.5 * _SIZE])

@@ -10,6 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..core._errors import InputError
 from ._style import GREY, MARKERS, PALETTE, new_axes, styled
+from ._summary import costs_line
 from ._sweeps import heading, rows
 
 if TYPE_CHECKING:
@@ -61,7 +62,7 @@ def _curves(sweep: "Sweep", ax: Axes, column: str) -> None:
 
 
 def _explain(sweep: "Sweep", ax: Axes) -> None:
-    ax.set_title(heading(sweep), parse_math=False)
+    ax.set_title(heading(sweep) + costs_line(sweep.instance), parse_math=False)
     if any(result.status == "feasible" for result in sweep.results):
         ax.plot([], [], "o", color=GREY, markerfacecolor="white", label="not proved optimal")
     if sweep.results:

@@ -3,7 +3,9 @@
 import json
 import math
 import os
+import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
@@ -11,11 +13,13 @@ import numpy as np
 
 from ..core._check import check_tree
 from ..core._costs import Links
+from ..core._details import Attributes, Details, Lines, Network
 from ..core._errors import InputError, InvalidTreeError
+from ..core._gis import names_a_file
 from ..core._instance import Instance
 from ..core._result import Result, Status
 from ._labels import decode, encode
-from ._tree import links
+from ._tree import link_attributes, links, routes
 
 FORMAT = "dckmst-result"
 VERSION = 1
@@ -37,9 +41,20 @@ _PLAIN_FIELDS: dict[str, tuple[type, ...]] = {
 
 
 def result_json(result: Result) -> str:
-    return json_text(
-        {"format": FORMAT, "version": VERSION, **tree_fields(result), "instance": _sites(result.instance)}
-    )
+    head = {"format": FORMAT, "version": VERSION, **tree_fields(result), **cost_fields(result.instance)}
+    return json_text({**head, **_link_details(result), "instance": _sites(result.instance)})
+
+
+def cost_fields(instance: Instance) -> dict[str, str | None]:
+    return {"cost_source": instance.cost_source or None, "cost_unit": instance.cost_unit or None}
+
+
+def _link_details(result: Result) -> dict[str, Any]:
+    details, attributes = result.instance._details.links, link_attributes(result)
+    fields = {"edge_attributes": plain(attributes)} if any(attributes) else {}
+    if details is not None and details.backdrop is not None:
+        fields["edge_routes"] = plain(routes(result))
+    return fields
 
 
 def tree_fields(result: Result) -> dict[str, Any]:
@@ -85,6 +100,9 @@ def _sites(instance: Instance) -> dict[str, Any]:
         "required": list(map(encode, instance.required)),
         "labels": labels,
         "coordinates": None if instance.coordinates is None else instance.coordinates.tolist(),
+        "crs": instance.crs,
+        "attributes": plain(instance._details.sites.typed),
+        "network_file": (network := instance._details.network_file) and network.name,
     }
 
 
@@ -134,11 +152,12 @@ def _result(document: dict[str, Any], path: Path) -> Result:
         vertices=list(map(decode, document["vertices"])),
         required=tuple(map(decode, document["required"])),
         d_by_vertex={decode(label): bound for label, bound in document.get("d_by_vertex", [])},
-        instance=_instance(document["instance"], edges, document["edge_costs"], path),
+        instance=_instance(document, edges, path),
     )
 
 
-def _instance(sites: dict[str, Any], edges: list, costs: list[float], path: Path) -> Instance:
+def _instance(document: dict[str, Any], edges: list, path: Path) -> Instance:
+    sites, costs = document["instance"], document["edge_costs"]
     labels = list(map(decode, sites["labels"]))
     position = {label: at for at, label in enumerate(labels)}
     coordinates = None if sites["coordinates"] is None else np.array(sites["coordinates"], dtype=float)
@@ -158,6 +177,41 @@ def _instance(sites: dict[str, Any], edges: list, costs: list[float], path: Path
         {decode(label): bound for label, bound in sites["max_degree"]},
         tuple(map(decode, sites["required"])),
         path.resolve().with_name(sites["file"]) if sites["file"] else None,
+        cost_source=str(document.get("cost_source") or ""),
+        cost_unit=str(document.get("cost_unit") or ""),
+        crs=_crs(sites.get("crs")),
+        _details=_details(document, Network(u, v, np.array(costs, dtype=float)), path),
+    )
+
+
+def _crs(crs: Any) -> str | None:
+    if crs is not None and (not isinstance(crs, str) or names_a_file(crs)):
+        warnings.warn("The saved CRS names another file, which is not opened; it was left out.", stacklevel=5)
+        return None
+    return crs
+
+
+def _details(document: dict[str, Any], tree: Network, path: Path) -> Details:
+    """Files from before these keys were added have none of them."""
+    sites, count = document["instance"], len(tree.u)
+    columns, rows = (
+        dict(sites.get("attributes", {})),
+        list(map(dict, document.get("edge_attributes", [{}] * count))),
+    )
+    if len(rows) != count or any(len(list(cells)) != len(sites["labels"]) for cells in columns.values()):
+        raise ValueError("its attributes are not one for each vertex or edge")
+    lines = Lines.of(document["edge_routes"]) if "edge_routes" in document else None
+    if lines is not None and not (
+        len(lines.first) == count
+        and lines.points.shape[1:] == (2,)
+        and np.isfinite(lines.points).all()
+        and (lines.first < lines.last).all()
+        and sites["coordinates"] is not None
+    ):
+        raise ValueError("its routes are not a line for each edge")
+    network = sites.get("network_file") and path.resolve().with_name(sites["network_file"])
+    return Details(
+        Attributes(columns), (), replace(tree, attributes=Attributes.of(rows), lines=lines), network or None
     )
 
 

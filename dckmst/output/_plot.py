@@ -1,6 +1,7 @@
 """Drawing a tree, or any set of edges, on its instance."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,17 +11,19 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 from numpy.typing import ArrayLike
 
+from ..core._details import Lines
 from ..core._instance import Instance
 from ._captions import write_names
 from ._layout import positions, surroundings, tree_positions
 from ._style import BLUE, GREY, VERMILION, new_axes, styled
 from ._summary import title
 from ._text import shortened
-from ._tree import numbered_edges, numbered_vertices
+from ._tree import numbered_edges, numbered_vertices, routes
 
 if TYPE_CHECKING:
     from ..core._result import Result
 
+_NETWORK = "#C8C8C8"
 _NAMED_UP_TO = 60
 _VECTORS_UP_TO = 20_000
 """Beyond this many vertices an SVG or PDF holds the drawing as an image, which viewers can still open."""
@@ -36,10 +39,55 @@ def plot_result(result: "Result", ax: Axes | None = None, names: bool | None = N
     required = [instance.index(label) for label in (*instance.required, *result.required)]
     ax = ax or new_axes(_size(instance))
     with styled():
-        draw(instance, edges, ax, at=at, shown=shown, vertices=vertices, marked=required, names=names)
+        paths = None
+        if (details := instance._details.links) is not None and details.backdrop is not None:
+            middle = (at[:, 0].min() + at[:, 0].max()) / 2
+            paths = [_beside(middle, path, instance) for path in routes(result)]
+            _draw_network(
+                replace(details.backdrop, points=_beside(middle, details.backdrop.points, instance)), ax
+            )
+        draw(
+            instance,
+            edges,
+            ax,
+            at=at,
+            shown=shown,
+            vertices=vertices,
+            marked=required,
+            names=names,
+            paths=paths,
+        )
         ax.set_title(title(result), parse_math=False)
         _legend(ax, None if shown is None else f"a detail: {shown.sum():,} of {instance.n:,} vertices")
     return ax
+
+
+def _beside(middle: float, points: np.ndarray, instance: Instance) -> np.ndarray:
+    """On a map, on the same side of the date line as this longitude."""
+    if not instance.geographic:
+        return points
+    return points + np.outer(np.round((middle - points[:, 0]) / 360), (360, 0))
+
+
+def _draw_network(lines: Lines, ax: Axes) -> None:
+    """One broken line, which is far quicker to draw than one for each street."""
+    row = lines.segments()[1]
+    x, y = (
+        np.stack([lines.points[row], lines.points[row + 1], np.full((len(row), 2), np.nan)], axis=1)
+        .reshape(-1, 2)
+        .T
+    )
+    many = len(row) > _VECTORS_UP_TO
+    ax.grid(False)  # Its lines would pass for streets.
+    ax.plot(
+        x,
+        y,
+        color=_NETWORK,
+        linewidth=0.3 if many else 0.9,
+        solid_capstyle="round",
+        zorder=0.8,
+        rasterized=many,
+    )
 
 
 def _legend(ax: Axes, remark: str | None) -> None:
@@ -71,6 +119,7 @@ def draw(
     names: bool | None = None,
     at: np.ndarray | None = None,
     shown: np.ndarray | None = None,
+    paths: list[np.ndarray] | None = None,
 ) -> Axes:
     """Draw all vertices, and the edges given as pairs of numbers 0..n-1.
 
@@ -81,6 +130,7 @@ def draw(
         names: Whether to write the vertices' names. By default, where there is room.
         at: Positions other than `positions(instance)`.
         shown: True at each vertex to draw; by default all.
+        paths: The points that each edge runs through; by default it is straight.
     """
     at = positions(instance) if at is None else at
     shown = np.ones(instance.n, dtype=bool) if shown is None else shown
@@ -94,7 +144,7 @@ def draw(
         heavy = np.asarray(weights, dtype=float)
         widths = 2 * widths * heavy / (heavy.max(initial=0) or 1)
     shared: dict[str, Any] = {"rasterized": shown.sum() > _VECTORS_UP_TO}
-    lines: Any = at[pairs]
+    lines: Any = paths or at[pairs]
     ax.add_collection(LineCollection(lines, linewidths=widths, colors=colour, capstyle="round", **shared))
     dot = 30 * scale**1.5
     for chosen, label, look in [
@@ -104,9 +154,16 @@ def draw(
     ]:
         if chosen.any():
             ax.scatter(at[chosen, 0], at[chosen, 1], label=label, linewidths=0, **(shared | look))
-    _frame(instance, at[shown], ax)
+    _frame(instance, np.vstack([at[shown], *(paths or [])]), ax)
     named = _named(shown, inside, needed, names)
-    write_names(ax, at, pairs, {v: shortened(instance.labels[v], 24) for v in named}, inside)
+    stretches = np.concatenate([np.stack([p[:-1], p[1:]], axis=1) for p in paths]) if paths else at[pairs]
+    write_names(
+        ax,
+        at,
+        stretches if named else stretches[:0],
+        {v: shortened(instance.labels[v], 24) for v in named},
+        inside,
+    )
     return ax
 
 

@@ -7,21 +7,21 @@ from pathlib import Path
 from ..core._errors import InputError
 from ..core._instance import Instance
 from ..core._result import Result
-from ._geojson import geojson
 from ._json import result_json
+from ._layers import check_mappable, flat, geojson, geopackage
 from ._sheets import SHEETS
 from ._target import PICTURES, Target
-from ._text import distinct_names, printable
+from ._text import distinct_names
 from ._tree import links
 
-RESULT_KINDS = (*SHEETS, "graphml", "geojson", "json", *PICTURES)
+RESULT_KINDS = (*SHEETS, "graphml", "geojson", "gpkg", "json", *PICTURES)
 
 
 def result_target(path: str | os.PathLike[str], instance: Instance) -> Target:
     """All the checks that need no result, so that they can come before a long solve."""
     target = Target.checked(path, RESULT_KINDS, instance)
-    if target.kind == "geojson" and not instance.geographic:
-        raise InputError(f"Cannot write {target.path}: GeoJSON needs sites with latitude and longitude.")
+    if target.kind in ("geojson", "gpkg"):
+        check_mappable(instance, target.kind, f"Cannot write {target.path}")
     return target
 
 
@@ -47,8 +47,8 @@ def _content(result: Result, kind: str) -> str | bytes:
         name = distinct_names(result.vertices)
         rows = [(name[u], name[v], cost) for u, v, cost in links(result)]
         return SHEETS[kind]([("source", "target", "cost"), *rows])
-    if kind == "graphml":
-        return _graphml(result)
+    if kind in ("graphml", "gpkg"):
+        return _graphml(result) if kind == "graphml" else geopackage(result)
     return geojson(result) if kind == "geojson" else result_json(result)
 
 
@@ -56,9 +56,18 @@ def _graphml(result: Result) -> bytes:
     import networkx as nx
 
     graph = nx.relabel_nodes(result.to_networkx(), distinct_names(result.vertices))
-    graph.name = printable(graph.name)
+    graph.graph.update(flat([graph.graph])[0])
     for attributes in graph.nodes.values():
         attributes.pop("pos", None)  # GraphML has no pairs, and the two coordinates are there singly.
+    keys = list(graph.graph)
+    for rows in (list(graph.nodes.values()), list(graph.edges.values())):
+        for row, values in zip(rows, flat(rows), strict=True):
+            row.clear()
+            row.update(values)
+        keys += {key for row in rows for key in row}
     buffer = io.BytesIO()
-    nx.write_graphml(graph, buffer, named_key_ids=True)
+    # A key's id is its name, unless names recur or are not fit to be ids.
+    nx.write_graphml(
+        graph, buffer, named_key_ids=len(set(keys)) == len(keys) and all(map(str.isidentifier, keys))
+    )
     return buffer.getvalue()

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
@@ -9,6 +10,8 @@ from ._text import inert, printable
 
 Rows = Iterable[Sequence[str | float | None]]
 """The header comes first. None is an empty cell."""
+_ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
+"""A workbook reads `_x000D_` as a character, unless its first underscore is itself written so."""
 
 
 def _delimited(rows: Rows, delimiter: str) -> bytes:
@@ -36,7 +39,7 @@ def _workbook(rows: Rows) -> bytes:
         sheet.column_dimensions[column].width = 18
 
     def text(value: str) -> WriteOnlyCell:
-        cell = WriteOnlyCell(sheet, printable(value))
+        cell = WriteOnlyCell(sheet, _ESCAPE.sub("_x005F_", printable(value)))
         cell.data_type = "s"  # Else openpyxl makes a formula of "=1+1" and an error of "#N/A".
         return cell
 

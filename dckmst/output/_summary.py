@@ -92,7 +92,13 @@ def answer(result: "Result") -> str:
 
 def title(result: "Result") -> str:
     bound = "" if result.d is None else f", d = {result.d}"
-    return f"{shortened(result.instance.name, 40)}, k = {result.k:,}{bound}\n{answer(result)}"
+    asked = f"{shortened(result.instance.name, 40)}, k = {result.k:,}{bound}"
+    return f"{asked}\n{answer(result)}{costs_line(result.instance)}"
+
+
+def costs_line(instance: Instance) -> str:
+    """What the costs are, as the last line of a heading."""
+    return f"\ncosts: {shortened(instance.cost_source, 85)}" if instance.cost_source else ""
 
 
 def _facts(result: "Result") -> list[tuple[str, str]]:
@@ -109,6 +115,8 @@ def _facts(result: "Result") -> list[tuple[str, str]]:
         facts.append(
             ("tree", f"{size}, {counted(len(result.edges), 'link', 'links')}, largest degree {degree}")
         )
+    if result.instance.cost_source:
+        facts.append(("costs", printable(result.instance.cost_source)))
     facts.append(("method", f"{printable(result.method)}, {result.seconds:.2f} s"))
     if result.note:
         facts.append(("note", printable(result.note)))

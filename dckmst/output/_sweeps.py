@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..core._instance import Instance
-from ._json import VERSION, json_text, tree_fields
+from ._json import VERSION, cost_fields, json_text, tree_fields
 from ._sheets import SHEETS
 from ._summary import described, image, panel
 from ._target import PICTURES, Target
@@ -86,6 +86,8 @@ def _cells(sweep: "Sweep") -> list[tuple[str, ...]]:
 
 def _remarks(sweep: "Sweep") -> list[str]:
     remarks = ["Marginal cost is per vertex added since the previous k; saving is against the previous d."]
+    if sweep.instance.cost_source:
+        remarks.insert(0, f"Costs: {printable(sweep.instance.cost_source)}.")
     if any(result.status == "feasible" for result in sweep.results):
         remarks.append("Some trees are not proved the cheapest, so differences from them are estimates.")
     causes: dict[str, str] = {}
@@ -101,7 +103,7 @@ def _remarks(sweep: "Sweep") -> list[str]:
 def sweep_json(sweep: "Sweep") -> str:
     trees = [row | tree_fields(result) for row, result in zip(rows(sweep), sweep.results, strict=True)]
     head = {"format": "dckmst-sweep", "version": VERSION, "instance": sweep.instance.name}
-    return json_text({**head, "interrupted": sweep.interrupted, "rows": trees})
+    return json_text({**head, **cost_fields(sweep.instance), "interrupted": sweep.interrupted, "rows": trees})
 
 
 def sweep_target(path: str | os.PathLike[str], instance: Instance) -> Target:

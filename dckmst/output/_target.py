@@ -27,7 +27,7 @@ class Target:
         """Raises InputError unless the path is of one of `kinds`, can be written, and is not the input."""
         target = cls(Path(os.path.expanduser(path)))
         with target._explaining():
-            if cause := target._fault(kinds, instance.source):
+            if cause := target._fault(kinds, [instance.source, instance._details.network_file]):
                 raise InputError(f"Cannot write {target.path}: {cause}.")
             tempfile.TemporaryFile(dir=target._real().parent).close()
         return target
@@ -41,7 +41,7 @@ class Target:
         """The file that a symbolic link names, which is the one written."""
         return Path(os.path.realpath(self.path))
 
-    def _fault(self, kinds: Sequence[str], source: Path | None) -> str | None:
+    def _fault(self, kinds: Sequence[str], inputs: list[Path | None]) -> str | None:
         path = self._real()
         if self.kind not in kinds:
             return f"its name must end in {', '.join('.' + kind for kind in kinds[:-1])} or .{kinds[-1]}"
@@ -49,7 +49,7 @@ class Target:
             return f"there is no folder {path.parent}"
         if not path.exists():
             return None
-        if source is not None and source.exists() and path.samefile(source):
+        if any(source is not None and source.exists() and path.samefile(source) for source in inputs):
             return "it is the input, so choose another name"
         if not path.is_file():
             return "it is not a file"

@@ -1,43 +1,50 @@
 """numpy arrays, nested lists and scipy's sparse matrices."""
 
+import io
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..core._costs import Points
 from ..core._errors import InputError
 from ..core._instance import Instance
 from . import _limits
 from ._matrices import (
     ROUNDING,
-    conflict,
-    finite_links,
+    WHICH_DIRECTION,
+    blank_no_links,
+    disagreement,
+    doubt_marks,
+    source_of,
     symmetric_matrix,
+    undirected,
     unusable,
-    warn_of_zeros,
     why_unusable,
 )
-from ._options import option
+from ._options import Options, option, warn
+from ._sites import sites_at, with_heights
+from .gis._crs import doubt_degrees, located
+
+_SINGLE_ROUNDING = 1e-6
 
 
-def read_array(source: Any, kind: str | None) -> Instance:
+def read_array(source: Any, options: Options, where: str = "The array") -> Instance:
     """Unless `kind` says otherwise, a square array holds costs and one of 2 or 3 columns points."""
     values = _floats(source)
     n, width = values.shape
-    if (kind or _evident_kind(values)) == "sites":
-        return _points(values)
+    if (options.kind or ("sites" if options.crs else _evident_kind(values))) == "sites":
+        return _points(values, options, where)
     if n != width:
-        raise InputError(f"A cost matrix must be square, but this one is {n} x {width}.")
-    advice = "make the two equal"
-    if n <= 3 and not kind:
-        advice += f", or give {option('kind', 'sites')} if the rows are points"
-    elif not (np.triu(values, 1).any() and np.tril(values, -1).any()):
-        advice = "to mirror a triangle, give matrix + matrix.T"
-    tolerance = 1e-6 if getattr(source, "dtype", None) == np.float32 else ROUNDING
-    costs = symmetric_matrix(values, range(n), "The array", tolerance=tolerance, advice=advice)
-    if not kind:
-        warn_of_zeros(costs, "The array", "write inf")
-    return Instance("matrix", range(n), costs)
+        raise InputError(
+            f"A cost matrix must be square, but this one is {n} x {width}; if the rows are sites or links, "
+            f"name their columns from 1, as in {option('column', {'name': 1, 'x': 2, 'y': 3})}."
+        )
+    options.refuse("a cost matrix", "crs")
+    advice = f", or give {option('kind', 'sites')} if the rows are points" * (n <= 3 and not options.kind)
+    tolerance = _SINGLE_ROUNDING if getattr(source, "dtype", None) == np.float32 else ROUNDING
+    costs = symmetric_matrix(values, range(n), where, options, tolerance=tolerance, advice=advice)
+    doubt_marks(costs, where, options, "matrix")
+    return Instance("matrix", range(n), costs, cost_source=source_of("the matrix's entries", options))
 
 
 def _floats(source: Any) -> np.ndarray:
@@ -76,7 +83,7 @@ def _evident_kind(values: np.ndarray) -> str:
         )
     if n == width or width not in (2, 3):
         return "matrix"
-    if width == 3 and _could_be_links(values[:, :2]):
+    if width == 3 and could_be_links(values[:, :2]):
         raise InputError(
             "The rows could be points in space or (source, target, cost); "
             f"give {option('kind', 'sites')} or {option('kind', 'links')}."
@@ -84,50 +91,98 @@ def _evident_kind(values: np.ndarray) -> str:
     return "sites"
 
 
-def _could_be_links(ends: np.ndarray) -> bool:
+def is_running(numbers: np.ndarray) -> bool:
+    """Whether they count up by one, as a row's number does."""
+    return (
+        len(numbers) > 2 and numbers[0] >= 0 and numbers[0] % 1 == 0 and bool((np.diff(numbers) == 1).all())
+    )
+
+
+def could_be_links(ends: np.ndarray) -> bool:
     """Pairs of different whole numbers that run without a gap, or recur as in a connected graph."""
-    if not ((ends >= 0) & (ends == np.floor(ends))).all() or (ends[:, 0] == ends[:, 1]).any():
+    if (
+        not len(ends)
+        or not ((ends >= 0) & (ends == np.floor(ends))).all()
+        or (ends[:, 0] == ends[:, 1]).any()
+    ):
         return False
     named = np.unique(ends)
     return len(named) <= len(ends) + 1 or named[-1] - named[0] + 1 == len(named)
 
 
-def _points(values: np.ndarray) -> Instance:
-    n, width = values.shape
+def _points(values: np.ndarray, options: Options, where: str) -> Instance:
+    options.refuse("points, whose costs are their distances", "directions", "no_link")
+    width = values.shape[1]
     if width not in (2, 3):
         raise InputError(f"Points need 2 or 3 coordinates each, not {width}.")
     for row, column in np.argwhere(~(np.abs(values) <= _limits.MAGNITUDE))[:1]:
         value = "NaN" if np.isnan(values[row, column]) else values[row, column]
         raise InputError(f"The array, row {row}: {value} is not a usable coordinate.")
-    return Instance("points", range(n), Points(values), values[:, :2])
-
-
-def read_sparse(matrix: Any) -> Instance:
-    """Each stored entry is a link, even a zero. One triangle may stand for both."""
-    where, n = "The sparse matrix", matrix.shape[0]
-    if matrix.shape != (n, n) or matrix.dtype.kind not in "iuf":
-        raise InputError(
-            f"{where} must be square and hold real numbers, not {matrix.shape} of {matrix.dtype}."
+    places = with_heights(located(values[:, :2], None, where, options), values)
+    if width == 3 and is_running(values[:, 0]) and where != "The mapping":
+        numbered, spatial = (
+            {role: at for at, role in enumerate(roles, 1)} for roles in (["name", *"xy"], "xyz")
         )
-    _limits.vertex_count(n, where)
+        warn(
+            f"{where}'s first column looks like a running number, but was read as x; give "
+            f"{option('column', numbered)} if it is one, or confirm with {option('column', spatial)}."
+        )
+    else:
+        swap = option("column", {"lat": 1, "lon": 2}) * (where != "The mapping")
+        doubt_degrees(places, where, options, swap=swap)
+    return sites_at(places, "points", ", ".join("xyz"[: places.points.shape[1]]))
+
+
+def read_sparse(matrix: Any, options: Options) -> Instance:
+    """Each stored entry is a link, even a zero, and even if only one direction has it."""
+    _check_sparse(matrix.shape, matrix.dtype, "The sparse matrix")
     entries = matrix.astype(float).tocoo(copy=True)
     entries.sum_duplicates()
     if matrix.format in ("bsr", "dia"):  # These pad with zeros that nobody stored.
         entries.eliminate_zeros()
-    keep = (entries.row != entries.col) & (entries.data != np.inf)
+    return _entries(entries, range(matrix.shape[0]), "The sparse matrix", options)
+
+
+def _check_sparse(shape: tuple, dtype: np.dtype, where: str) -> None:
+    if shape != (shape[0], shape[0]) or dtype.kind not in "iufb":
+        raise InputError(f"{where} must be square and hold real numbers, not {shape} of {dtype}.")
+    _limits.vertex_count(shape[0], where)
+
+
+def _entries(entries: Any, labels: range, where: str, options: Options) -> Instance:
+    keep = entries.row != entries.col
     u, v, cost = entries.row[keep].astype(np.int64), entries.col[keep].astype(np.int64), entries.data[keep]
+    blank_no_links(cost, options)
     for at in np.flatnonzero(unusable(cost))[:1]:
-        raise InputError(f"{where}: the cost from {u[at]} to {v[at]} {why_unusable(cost[at])}.")
-    if clash := conflict(n, u, v, cost):
-        one, back = clash
         raise InputError(
-            f"{where} is not symmetric, as {u[one]} to {v[one]} costs {cost[one]:.15g} "
-            f"but the way back costs {cost[back]:.15g}; make the two equal."
+            f"{where}: the cost from {labels[u[at]]} to {labels[v[at]]} {why_unusable(cost[at])}."
         )
-    if (u < v).any() and (u > v).any():
-        for at in np.flatnonzero(~np.isin(v * n + u, u * n + v))[:1]:
-            raise InputError(
-                f"{where} is not symmetric, as it links {u[at]} to {v[at]} but not back; "
-                "store both triangles or only one."
-            )
-    return Instance("matrix", range(n), finite_links(n, u, v, cost))
+    if not options.directions and (clash := disagreement(labels, u, v, cost, _SINGLE_ROUNDING)):
+        raise InputError(f"{where} is not symmetric, as {clash}; {WHICH_DIRECTION}.")
+    links = undirected(len(labels), u, v, cost, options.directions)
+    doubt_marks(links, where, options, "matrix")
+    source = "1 a link" if (links.cost == 1).all() else source_of("the matrix's entries", options)
+    return Instance("matrix", labels, links, cost_source=source)
+
+
+def read_matrix_market(text: str, name: str, where: str, options: Options) -> Instance:
+    """Vertices are numbered from 1, as in the file."""
+    from scipy.io import mminfo, mmread
+
+    data = text.encode() + b"\n"
+    try:
+        rows, width, count, layout, field, _ = mminfo(io.BytesIO(data))
+        _limits.at_most(_limits.TABLE_CELLS, count if layout == "array" else 3 * count, "cells", where)
+        if layout != "array":
+            _check_sparse((rows, width), np.dtype(complex if field == "complex" else float), where)
+        _limits.vertex_count(min(rows, width), where)
+        matrix = mmread(io.BytesIO(data))
+    except InputError:
+        raise
+    except (ValueError, OverflowError, RuntimeError) as error:
+        raise InputError(f"{where} is not a valid Matrix Market file: {str(error).rstrip('.')}.") from None
+    labels = range(1, rows + 1)
+    if layout == "array":
+        return replace(read_array(matrix, options, where), name=name, labels=labels)
+    matrix.data = matrix.data.astype(float)
+    return replace(_entries(matrix, labels, where, options), name=name)

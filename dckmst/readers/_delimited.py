@@ -8,8 +8,10 @@ from itertools import islice
 
 from ..core._errors import InputError
 from . import _limits
+from ._options import Options
 from ._table import HEAD, Table
 from ._tables import header_kinds
+from .gis._shapes import WKT
 
 _DELIMITERS = "\t;|,"
 """The comma comes last, since it also occurs within numbers."""
@@ -17,14 +19,14 @@ _DECLARED = re.compile(r'"?sep=(.)"?[^\w\n]*(?=\n)', re.IGNORECASE)
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060]")
 
 
-def read_delimited(text: str, where: str) -> Table:
+def read_delimited(text: str, where: str, options: Options) -> Table:
     text = _INVISIBLE.sub("", text)
     if declared := _DECLARED.match(text):
         delimiter, text = declared[1], text[declared.end() :]
     else:
-        delimiter = _delimiter(text)
+        delimiter = _delimiter(text, options)
     if delimiter == " ":
-        text = re.sub(r"(?m)^ *(#.*)?", "", text.replace("\t", " "))
+        text = re.sub(r"(?m)^ *(#.*|%[ %].*)?", "", text.replace("\t", " "))
     cells = text.count("\n") + (len(re.findall(" +", text)) if delimiter == " " else text.count(delimiter))
     _limits.at_most(_limits.TABLE_CELLS, cells, "cells", where)
     usual_limit = csv.field_size_limit(_limits.FILE_BYTES)  # An extra column may hold a whole polygon.
@@ -58,11 +60,20 @@ def _rows(text: str, delimiter: str, where: str) -> Iterator[tuple[int, list[str
         ) from None
 
 
-def _delimiter(text: str) -> str:
+def _delimiter(text: str, options: Options) -> str:
     """The one that reveals a header; else the first that parts half of the lines."""
     filled = (line[:10_000] for line in io.StringIO(text) if line.strip())
     lines = list(islice(filled, HEAD))
     parted = {mark: [next(csv.reader([line], delimiter=mark)) for line in lines] for mark in _DELIMITERS}
-    headed = [mark for mark in _DELIMITERS if any(map(header_kinds, parted[mark]))]
-    common = [mark for mark in _DELIMITERS if 2 * sum(len(row) > 1 for row in parted[mark]) >= len(lines)]
+    headed = [
+        mark
+        for mark in _DELIMITERS
+        if any(header_kinds(row, options) for row in parted[mark] if len(row) > 1)
+    ]
+    bare = [re.sub(r'"[^"]*"', "", line) for line in lines]
+    common = [mark for mark in _DELIMITERS if 2 * sum(mark in line for line in bare) >= len(lines)]
+    if any(WKT.match(line.lstrip('"')) for line in lines) and not any(
+        mark in lines[0] for mark in _DELIMITERS
+    ):
+        return "\t"  # One column, of geometry.
     return [*(mark for mark in headed if mark in common), *headed, *common, " "][0]

@@ -21,8 +21,10 @@ def generate(name: str) -> Instance | None:
     _limits.vertex_count(n, name, dense=family == "uniform")
     if family == "euclid":
         points = rng.random((n, 2))
-        return Instance(name, range(n), Points(points), points)
+        return Instance(
+            name, range(n), Points(points), points, cost_source="straight distance between random points"
+        )
     costs = np.full((n, n), np.inf)
     for row in range(n - 1):
         costs[row, row + 1 :] = costs[row + 1 :, row] = 1 - rng.random(n - row - 1)
-    return Instance(name, range(n), Matrix(costs))
+    return Instance(name, range(n), Matrix(costs), cost_source="random, uniform in (0, 1]")

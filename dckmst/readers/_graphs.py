@@ -1,97 +1,86 @@
-"""networkx graphs and GraphML files."""
+"""networkx graphs, whether from Python or from a file."""
 
-import io
-import warnings
 from collections.abc import Callable, Hashable
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 import numpy as np
-from defusedxml import DefusedXmlException, ElementTree
 
+from ..core._details import Attributes, Lines, is_blank
 from ..core._errors import InputError, did_you_mean
+from ..core._gis import WGS84
 from ..core._instance import Instance
-from . import _headers, _limits
+from . import _headers, _limits, _units
 from ._cells import degree_bound, is_required
-from ._matrices import conflict, finite_links, unusable, why_unusable
-from ._options import Options, listed, option, quoted
+from ._links import linked
+from ._matrices import WHICH_DIRECTION, disagreement, doubt_marks, unusable, why_unusable
+from ._numbers import Notation, marks_no_link
+from ._options import INCOMPLETE, Options, listed, option, quoted, warn
+from ._pricing import COORDINATES, HOPS, Basis, LinkFacts, Pricing, priced
+from ._sites import identifies
+from ._table import Table
+from .gis._crs import Places, crs_text, doubt_degrees, drawn_at
+from .gis._lines import measured, turned_to
+from .gis._shapes import is_geometry, shapes_of
 
 _Edges = list[tuple[Hashable, Hashable, dict]]
+_NODE_ROLES = ("name", "id", "x", "y", "lat", "lon", "max_degree", "required")
 
 
-def read_graphml(text: str, name: str, where: str, options: Options) -> Instance:
-    try:
-        root = ElementTree.fromstring(text)
-        _check_graphml(root, where)
-        with warnings.catch_warnings(action="ignore"):
-            graph = nx.read_graphml(io.BytesIO(ElementTree.tostring(root)), force_multigraph=True)
-    except InputError:
-        raise
-    except DefusedXmlException:
-        raise InputError(
-            f"{where} declares XML entities, which GraphML does not need; remove them."
-        ) from None
-    except (SyntaxError, ValueError, LookupError, TypeError, RecursionError, nx.NetworkXError) as error:
-        raise InputError(f"{where} is not valid GraphML: {error}.") from None
-    for _, attributes in graph.nodes(data=True):
-        attributes.update(graph.graph.get("node_default", {}) | attributes)
-    for *_, attributes in graph.edges(data=True):
-        attributes.update(graph.graph.get("edge_default", {}) | attributes)
-    return read_graph(graph, name, where, options)
-
-
-def _check_graphml(root: Any, where: str) -> None:
-    """Refuse what networkx would drop or merge in silence, and mend what it would trip over."""
-    for element in root.iter():
-        if not element.tag.startswith("{"):
-            element.tag = f"{{{nx.GraphMLReader.NS_GRAPHML}}}{element.tag}"
-    if (count := len(root.findall(".//{*}graph"))) != 1:
-        raise InputError(f"{where} holds {count} GraphML graphs; it must hold one, without nested groups.")
-    seen = set()
-    for node in root.iterfind(".//{*}node"):
-        if (label := node.get("id")) is None or label in seen:
-            cause = "a node has no id" if label is None else f"two nodes have the id {quoted(label)}"
-            raise InputError(f"{where}: {cause}; give each its own.")
-        seen.add(label)
-    for edge in root.iterfind(".//{*}edge"):
-        edge.attrib.pop("id", None)  # Parallel edges with one id would replace each other.
-        for end in (edge.get("source"), edge.get("target")):
-            if end not in seen:
-                raise InputError(f"{where}: an edge ends at {quoted(end)}, which is not a node.")
-
-
-def read_graph(graph: nx.Graph, name: str, where: str, options: Options) -> Instance:
-    if options.kind not in (None, "links"):
-        raise InputError(f"{option('kind', options.kind)} does not apply to a graph.")
-    labels = list(graph)
-    n = len(labels)
-    _limits.vertex_count(n, where)
-    position = {label: at for at, label in enumerate(labels)}
-    edges = [edge for edge in graph.edges(data=True) if position[edge[0]] != position[edge[1]]]
+def read_graph(
+    graph: nx.Graph, name: str, where: str, options: Options, *, by_label: bool = False, one_way: bool = False
+) -> Instance:
+    """With `by_label` the attribute `label` names the nodes. With `one_way` an arc needs no way back."""
+    if options.kind not in (None, "links") or set(options.skip) - {INCOMPLETE}:
+        options.refuse("a graph", "skip" if set(options.skip) - {INCOMPLETE} else "kind")
+    _limits.vertex_count(len(graph), where)
+    nodes = _Nodes(graph, where, options)
+    if INCOMPLETE in options.skip and (options.part or options.weight == COORDINATES):
+        graph = graph.subgraph(nodes.placed())
+        _limits.vertex_count(len(graph), where)
+        nodes = _Nodes(graph, where, options)
+    labels, position = nodes.labels(by_label), {node: at for at, node in enumerate(graph)}
+    edges = [
+        edge
+        for edge in graph.edges(data=True)
+        if position[edge[0]] != position[edge[1]] or _is_a_loop(edge[2])
+    ]
     u, v = (np.array([position[edge[end]] for edge in edges], dtype=np.int64) for end in (0, 1))
-    cost = _edge_costs(edges, where, options.weight)
-    if graph.is_directed():
-        _check_directions(labels, u, v, cost, where, one_way=options.kind == "links")
-    bounds = _node_values(graph, "max_degree", degree_bound, where)
-    required = _node_values(graph, "required", is_required, where)
-    return Instance(name, labels, finite_links(n, u, v, cost), *_coordinates(graph), bounds, tuple(required))
+    columns: dict[Any, Any] = {**Attributes.of([attributes for *_, attributes in edges]).columns}
+    places, lines, origin = nodes.geometry(columns, u, v)
+
+    def lengths() -> Pricing:
+        if places is None:
+            raise nodes.unplaced()
+        doubt_degrees(places, where, options)
+        straight = Lines(places.points[np.c_[u, v].ravel()], 2 * np.arange(len(u)), 2 * np.arange(len(u)) + 1)
+        return measured(lines, places) if lines else measured(straight, places, origin)
+
+    keys = list(columns)
+    facts = LinkFacts(
+        where, "edge attribute", keys, len(edges), lambda at: columns[keys[at]],
+        lambda at, cells: _costs(edges, keys[at], cells, where, options), lengths if origin else None,
+    )  # fmt: skip
+    pricing = priced(facts, options, lambda: _default_basis(facts, options))
+    from_osmnx = "crs" in graph.graph and "length" in columns
+    if graph.is_directed() and not (options.directions or options.part or from_osmnx):
+        _check_directions(labels, u, v, pricing.cost, where, one_way or options.kind == "links")
+    instance = linked(
+        name, labels, u, v, pricing, options, Attributes(columns), lines,
+        max_degree=nodes.settings("max_degree", degree_bound, labels),
+        required=tuple(nodes.settings("required", is_required, labels)),
+        **(places.fields() if places else {}),
+    )  # fmt: skip
+    doubt_marks(instance._costs, where, options, "links")  # type: ignore[arg-type]
+    sites, known_by = nodes.attributes(labels)
+    return replace(instance, _details=replace(instance._details, sites=sites, known_by=known_by))
 
 
-def _edge_costs(edges: _Edges, where: str, weight: str | None) -> np.ndarray:
-    key = _weight_key(edges, where, weight)
-    if key is None:
-        return np.ones(len(edges))
-    cost = np.array([_number(attributes.get(key)) for *_, attributes in edges], dtype=float)
-    for at in np.flatnonzero(unusable(cost))[:1]:
-        source, target, attributes = edges[at]
-        value, edge = attributes.get(key), f"the edge from {quoted(source)} to {quoted(target)}"
-        if value is None or (isinstance(value, str) and not value):
-            raise InputError(f"{where}: {edge} has no {key!r} though others have; give it one or remove it.")
-        cause = (
-            why_unusable(cost[at]) if isinstance(value, float) else f"is {quoted(value)}, not a usable number"
-        )
-        raise InputError(f"{where}: the {key!r} of {edge} {cause}.")
-    return cost
+def _is_a_loop(attributes: dict) -> bool:
+    """A street that returns to its start is no link, but a site may stand beside it."""
+    return is_geometry(attributes.get("geometry"))
 
 
 def _number(value: Any) -> float:
@@ -101,77 +90,204 @@ def _number(value: Any) -> float:
         return np.nan
 
 
-def _weight_key(edges: _Edges, where: str, weight: str | None) -> Hashable | None:
-    """The attribute that holds the costs; None in a graph without weights."""
-    keys = list(dict.fromkeys(key for *_, attributes in edges for key in attributes))
-    if weight is not None and edges and weight not in keys:
-        raise InputError(f"{where} has no edge attribute {quoted(weight)}{did_you_mean(weight, keys)}.")
-    if weight is not None or "weight" in keys:
-        return "weight" if weight is None else weight
-    named = [keys[at] for at in _headers.candidates(keys).get("cost", [])]
-    if len(named) == 1:
-        return named[0]
-    numeric = named or [
-        key for key in keys if key != "id" and any(np.isfinite(_number(edge[2].get(key))) for edge in edges)
+def _costs(edges: _Edges, key: Hashable, cells: list[Any], where: str, options: Options) -> np.ndarray:
+    cost = np.array(list(map(_number, cells)), dtype=float)
+    if any(isinstance(cell, str) and "," in cell and cell[:1].isdigit() for cell in cells) or options.decimal:
+        texts = {at: cell for at, cell in enumerate(cells) if isinstance(cell, str) and cell[:1].isdigit()}
+        table = Table(where, [], [f"{quoted(u)} to {quoted(v)}" for u, v, _ in edges])
+        notation, rows = Notation.of(table, texts.items(), options.decimal), list(texts)
+        cost[rows] = notation.read(list(texts.values()), lambda at: (rows[at], quoted(key)), "give")
+    cost[np.array(marks_no_link(cells, options.no_link), dtype=bool)] = np.inf
+    for at in np.flatnonzero(unusable(cost)).tolist():
+        source, target, _ = edges[at]
+        value, edge = cells[at], f"the edge from {quoted(source)} to {quoted(target)}"
+        if source == target or (is_blank(value) and INCOMPLETE in options.skip):
+            cost[at] = np.inf
+        elif value is None or (isinstance(value, str) and not value):
+            raise InputError(
+                f"{where}: {edge} has no {key!r} though others have; leave out such edges with "
+                f"{option('skip', INCOMPLETE)}, or choose another cost with {option('weight')}."
+            )
+        else:
+            cure = f"if it means no link give {option('no_link', value)}"
+            cause = (
+                why_unusable(cost[at])
+                if isinstance(value, float)
+                else f"is {quoted(value)}, not a number; {cure}"
+            )
+            raise InputError(f"{where}: the {key!r} of {edge} {cause}.")
+    return cost
+
+
+def _default_basis(facts: LinkFacts, options: Options) -> Basis:
+    keys = facts.headings
+    if "weight" in keys:
+        return keys.index("weight")
+    numeric = [at for at in range(len(keys)) if any(np.isfinite(_number(cell)) for cell in facts.cells(at))]
+    named = [
+        at for at in _headers.candidates(keys).get("cost", []) if at in numeric or _headers.role(keys[at])
     ]
-    if numeric:
-        raise InputError(
-            f"{where}: say with {option('weight')} which edge attribute is the cost: {listed(numeric)}."
-        )
-    return None
+    if len(named) > 1:
+        raise facts.rivals(named)
+    if named or options.part:
+        return named[0] if named else COORDINATES
+    beside = (("max_degree", 0), ("required", 0))
+    others = [
+        keys[at] for at in numeric if not _headers.is_id(keys[at]) and _headers.role(keys[at]) not in beside
+    ]
+    if not others:
+        return HOPS
+    if "label" in others:
+        cure = f"give {option('weight', 'label')} if the labels are"
+    else:
+        cure = f"name it with {option('weight')} if it is among {listed(others)}"
+        if facts.lengths:
+            cure = f"give {option('weight', COORDINATES)} for the distance between the ends, or {cure}"
+    raise facts.error(f"no edge attribute is evidently the cost; {cure}; a weight of 1 means 1 a link")
 
 
 def _check_directions(
     labels: list, u: np.ndarray, v: np.ndarray, cost: np.ndarray, where: str, one_way: bool
 ) -> None:
     """A directed graph passes if it is an undirected one with each link written both ways."""
-    n, order = len(labels), np.argsort(cost)
-    cheapest = order[np.unique((u * n + v)[order], return_index=True)[1]]
-    u, v, cost = u[cheapest], v[cheapest], cost[cheapest]
-    if clash := conflict(n, u, v, cost):
-        one, back = clash
+    if clash := disagreement(labels, u, v, cost):
+        raise InputError(f"{where} is directed, and {clash}; {WHICH_DIRECTION}.")
+    for at in np.flatnonzero(~np.isin(v * len(labels) + u, u * len(labels) + v))[: 0 if one_way else 1]:
         raise InputError(
-            f"{where} is directed, and {quoted(labels[u[one]])} to {quoted(labels[v[one]])} costs "
-            f"{cost[one]:.15g} but the way back {cost[back]:.15g}; make the two equal."
+            f"{where} is directed, and links {quoted(labels[u[at]])} to {quoted(labels[v[at]])} "
+            f"but not back; give {option('kind', 'links')} to ignore directions."
         )
-    if not one_way:
-        for at in np.flatnonzero(~np.isin(v * n + u, u * n + v))[:1]:
-            raise InputError(
-                f"{where} is directed, and links {quoted(labels[u[at]])} to {quoted(labels[v[at]])} "
-                "but not back; "
-                f"give {option('kind', 'links')} to ignore directions."
+
+
+class _Nodes:
+    """What the nodes' attributes say."""
+
+    def __init__(self, graph: nx.Graph, where: str, options: Options) -> None:
+        self.ids, self.where, self.options, self.crs = list(graph), where, options, graph.graph.get("crs")
+        self.columns = {**Attributes.of([attributes for _, attributes in graph.nodes(data=True)]).columns}
+        # On a node, `degree` is usually a measurement and no bound.
+        keys = [
+            key
+            for key in self.columns
+            if _headers.role(key) != ("max_degree", 1) or key in options.column.values()
+        ]
+        for role, wanted in options.column.items():
+            if role not in _NODE_ROLES:
+                raise InputError(f"{option('column', {role: wanted})} does not apply to a graph.")
+            if wanted != "" and not _headers.find(keys, wanted):
+                raise InputError(
+                    f"{where} has no node attribute {quoted(wanted)}{did_you_mean(wanted, keys)}."
+                )
+        self.keys = {role: keys[at[0]] for role, at in _headers.candidates(keys, options.column).items()}
+
+    def labels(self, by_label: bool) -> list[Hashable]:
+        chosen = [self.keys[role] for role in ("name", "id") if self.options.column.get(role, "") != ""]
+        usual = [key for key in ("label", "name") if by_label and "name" not in self.options.column]
+        for key in chosen or usual:
+            names = [
+                " ".join(name.split()) if isinstance(name, str) else name
+                for name in self.columns.get(key, [""])
+            ]
+            if all(isinstance(name, str | int) and name != "" for name in names) and len(set(names)) == len(
+                names
+            ):
+                return names
+        if chosen:
+            warn(
+                f"{self.where}: some {quoted(chosen[0])} are blank or repeated, so the nodes keep their ids."
             )
+        return self.ids
 
+    def settings(self, role: str, meaning: Callable[[Any], Any], labels: list[Hashable]) -> dict:
+        """The nodes for which the attribute in this role is set."""
+        found = {}
+        for label, value in zip(labels, self.columns.get(self.keys.get(role, object()), ()), strict=False):
+            try:
+                if meant := meaning(value):
+                    found[label] = meant
+            except ValueError as error:
+                cure = f"or ignore the attribute with {option('column', {role: ''})}"
+                raise InputError(f"{self.where}, node {quoted(label)}: {error}, {cure}.") from None
+        return found
 
-def _node_keys(graph: nx.Graph) -> dict[str, Hashable]:
-    keys = list(dict.fromkeys(key for _, attributes in graph.nodes(data=True) for key in attributes))
-    # On a node, `degree` is usually a measurement and no bound.
-    keys = [key for key in keys if _headers.role(key) != ("max_degree", 1)]
-    return {role: keys[positions[0]] for role, positions in _headers.candidates(keys).items()}
+    def attributes(self, labels: list[Hashable]) -> tuple[Attributes, tuple]:
+        """With the keys of those that can stand for a node."""
+        columns = self.columns if labels is self.ids else {"id": self.ids} | self.columns
+        chosen = [self.keys.get("name"), self.keys.get("id")]
+        return Attributes(columns), tuple(key for key in columns if identifies(key) or key in chosen)
 
+    def _points(self) -> tuple[np.ndarray, Any, str]:
+        """Each node's place (NaN where it has none), their CRS, and their keys; the fullest such set."""
+        found = []
+        for axes, crs, largest in (
+            (("lon", "lat"), WGS84, (360, 90)),
+            (("x", "y"), self.crs, _limits.MAGNITUDE),
+        ):
+            if set(axes) <= set(self.keys):
+                points = np.array([list(map(_number, self.columns[self.keys[axis]])) for axis in axes]).T
+                points[~(np.abs(points) <= largest).all(axis=1)] = np.nan
+                names = [str(self.keys[axis]) for axis in axes]
+                found.append((points, crs, ", ".join(names[:: -1 if "lat" in axes else 1])))
+        if crs_text(self.options.crs or self.crs) not in (None, WGS84):
+            found.reverse()
+        with suppress(LookupError, TypeError, ValueError):
+            pairs = [(np.nan, np.nan) if pos is None else _pair(pos) for pos in self.columns["pos"]]
+            found.append((np.array(pairs, dtype=float).reshape(len(self.ids), 2), self.crs, "pos"))
+        nowhere = np.full((len(self.ids), 2), np.nan), None, ""
+        return max([nowhere, *found], key=lambda each: np.isfinite(each[0]).all(axis=1).sum())
 
-def _node_values(graph: nx.Graph, role: str, meaning: Callable[[Any], Any], where: str) -> dict:
-    """The nodes for which the attribute in this role is set."""
-    found, key = {}, _node_keys(graph).get(role, role)
-    for label, value in graph.nodes(data=key):
+    def placed(self) -> list[Hashable]:
+        return [
+            node for node, ok in zip(self.ids, np.isfinite(self._points()[0]).all(axis=1), strict=True) if ok
+        ]
+
+    def unplaced(self) -> InputError:
+        placed = set(self.placed())
+        lacking = [
+            label for node, label in zip(self.ids, self.labels(True), strict=True) if node not in placed
+        ]
+        cure = f"leave them out with {option('skip', INCOMPLETE)}"
+        return InputError(f"{self.where}: the nodes {listed(lacking)} have no coordinates; {cure}.")
+
+    def geometry(
+        self, edges: dict[Any, list], u: np.ndarray, v: np.ndarray
+    ) -> tuple[Places | None, Lines | None, str]:
+        """Where the nodes are if all say so, the edges' lines if any has one, and the coordinates' keys.
+
+        `edges` loses its geometry.
+        """
+        points, crs, origin = self._points()
+        drawn = edges.pop("geometry") if any(map(is_geometry, edges.get("geometry", ()))) else None
+        if not np.isfinite(points).all():
+            self.options.refuse(
+                f"{self.where}, whose nodes have no coordinates",
+                *["crs"] * (not origin and not self.options.part),
+            )
+            return None, None, origin
+        unit = _units.length_unit(origin)
+        if not (lines := drawn and self._lines(drawn, points, u, v)):
+            return drawn_at(points, crs, self.where, self.options, unit), None, origin
+        places = drawn_at(np.vstack([points, lines.points]), crs, self.where, self.options, unit)
+        points, bends = np.split(places.points, [len(points)])
+        return places._replace(points=points), replace(lines, points=bends), origin
+
+    def _lines(self, cells: list[Any], points: np.ndarray, u: np.ndarray, v: np.ndarray) -> Lines | None:
+        table = Table(self.where, [], [f"{self.ids[a]} to {self.ids[b]}" for a, b in zip(u, v, strict=True)])
         try:
-            if meant := meaning(value):
-                found[label] = meant
-        except ValueError as error:
-            raise InputError(f"{where}, node {quoted(label)}: {error}.") from None
-    return found
+            shapes = shapes_of(table, [cell if is_geometry(cell) else None for cell in cells])
+        except InputError as error:
+            if self.options.part or self.options.weight == COORDINATES:
+                raise
+            warn(f"{error} The links are drawn straight.")
+            return None
+        straight = points[np.c_[u, v]]
+        paths = [
+            np.concatenate(s.parts) if s and s.kind == "lines" else straight[at]
+            for at, s in enumerate(shapes)
+        ]
+        return turned_to(Lines.of(paths), points[u])
 
 
-def _coordinates(graph: nx.Graph) -> tuple[np.ndarray | None, bool]:
-    """Where to draw the nodes, if all of them say so, and whether that is on the globe."""
-    keys, nodes = _node_keys(graph), [attributes for _, attributes in graph.nodes(data=True)]
-    for axes, largest in ((("lon", "lat"), (360, 90)), (("x", "y"), _limits.MAGNITUDE)):
-        if set(axes) <= set(keys):
-            points = np.array([[_number(node.get(keys[axis])) for axis in axes] for node in nodes])
-            if (np.abs(points) <= largest).all():
-                return points, "lat" in axes
-    try:
-        points = np.array([node["pos"][:2] for node in nodes], dtype=float).reshape(len(nodes), 2)
-    except (LookupError, TypeError, ValueError):
-        return None, False
-    return (points if np.isfinite(points).all() else None), False
+def _pair(pos: Any) -> Any:
+    """Graphviz writes a position as the text "x,y"."""
+    return (pos.strip('"!()[] ').split(",") if isinstance(pos, str) else pos)[:2]

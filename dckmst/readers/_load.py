@@ -1,59 +1,109 @@
-"""`load`: one door for names, files and Python objects."""
+"""`load`: one door for names, files and Python objects. Each reader is imported when it is first needed."""
 
 import os
 import re
-import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..core._errors import InputError, did_you_mean
+from ..core._gis import WGS84
 from ..core._instance import Instance
-from ._arrays import read_array, read_sparse
-from ._delimited import read_delimited
-from ._frames import read_frame, read_link_rows, read_mapping
+from ._formats import unread
 from ._generated import FAMILIES, generate
 from ._library import find_tsplib, known_names
-from ._options import Options, quoted
-from ._steiner import looks_like_steiner, read_steiner
-from ._tables import read_table
-from ._text import decode, read_bytes
-from ._tsplib import looks_like_tsplib, read_tsplib
-
-_OTHER_FORMATS = (".geojson", ".gml", ".json", ".kml", ".npy", ".npz", ".ods", ".parquet", ".pdf", ".zip")
+from ._options import COST_KEYWORDS, KEYWORDS, Options, option, quoted, renamed
 
 
 def load(
     source: Any,
     *,
-    weight: str | None = None,
+    weight: str | int | None = None,
     sheet: str | int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     kind: str | None = None,
+    column: Mapping[str, Any] | str | Iterable[str] | None = None,
+    crs: Any = None,
+    layer: str | int | None = None,
+    no_link: Any = None,
+    directions: str | None = None,
+    rate: str | float | None = None,
+    skip: Any = None,
+    along: Any = None,
+    progress: bool | None = None,
+    **along_keywords: Any,
 ) -> Instance:
     """Read an instance from a name, a file or a Python object.
 
-    Input that is wrong, or that could mean two things, raises `InputError`. The keywords settle the latter.
+    Input that is wrong, or that could mean two things, raises `InputError`, and a reading that is in doubt
+    warns. The message names the keyword that settles it. The instance's `cost_source` says what was read.
 
     Args:
         source: A TSPLIB name ("berlin52"), a generated one ("uniform-400-0", "euclid-300-7"); the path of a
-            table (CSV, TSV, xlsx), a TSPLIB file or a GraphML file; a networkx graph, a pandas frame,
-            a square cost matrix (dense or sparse), an array of points, or a mapping from name to point.
-        weight: The column or edge attribute that holds the costs.
+            table, a GIS file or a graph file; a networkx graph, a pandas or GeoPandas frame, a square cost
+            matrix (dense or sparse), an array of points, or a mapping from name to point.
+        weight: The column or edge attribute that holds the costs; "coordinates" for each link's length;
+            or 1 for 1 a link.
         sheet: The sheet of a workbook, by name or by number from 1.
         decimal: The decimal mark, "." or ",".
         encoding: The encoding of a text file, such as "cp1250".
         kind: What the rows are: "sites", "links" or "matrix".
+        column: Columns by their roles, as in {"lat": "B", "lon": "L"}: a heading, a number from 1, or ""
+            for none.
+        crs: The coordinates' reference system, such as "EPSG:4326" for degrees, or "plane".
+        layer: The layer of a GIS file; or "points", "polygons" or "lines" where a layer mixes them.
+        no_link: One or more costs that stand for no link, such as 0 or -1.
+        directions: Where the two directions of a link differ: "cheaper", "mean" or "dearer".
+        rate: A column or a number by which each link's length is multiplied.
+        skip: The numbers of rows to leave out, or "incomplete" for all that lack a needed value.
+        along: A network with coordinates, in any form that `load` takes. A link between two sites then costs
+            the way over it. `weight`, `rate`, `directions` and `no_link` apply to the network.
+        progress: Show a progress bar while the ways are found. By default, on a terminal or in a notebook.
+        along_keywords: Any keyword above for the network, as in `along_layer="streets"` or `along_crs=25832`.
     """
-    options = Options(weight, sheet, decimal, encoding, kind)
+    keywords = {keyword: value for keyword, value in locals().items() if keyword in KEYWORDS}
+    for keyword, value in along_keywords.items():
+        if not keyword.startswith("along_") or keyword.removeprefix("along_") not in KEYWORDS:
+            raise TypeError(f"load() has no keyword {keyword!r}{did_you_mean(keyword, KEYWORDS)}")
+        if along is None and value is not None:
+            raise InputError(f"{option(keyword)} needs a network: give {option('along')}.")
+    if along is None:
+        return _read(source, Options.of(**keywords))
+    from .gis._along import along as followed
+
+    own = {keyword: keywords.pop(keyword) for keyword in COST_KEYWORDS}
+    own |= {key.removeprefix("along_"): value for key, value in along_keywords.items() if value is not None}
+    sites = _read(source, Options.of(**keywords, part="sites"))
+    return followed(sites, _read_network(along, Options.of(**own, part="network"), sites), progress)
+
+
+def _read_network(source: Any, options: Options, sites: Instance) -> Instance:
+    """A network that states no CRS is taken to have that of the sites."""
+    with renamed("along", [keyword for keyword in KEYWORDS if keyword not in COST_KEYWORDS]):
+        network = _read(source, options)
+        placed = network.coordinates is not None and network._details.links is not None
+        settled = network.crs or network.geographic or options.crs or isinstance(source, Instance)
+        crs = sites.crs or (WGS84 if sites.geographic else None)
+        return _read(source, replace(options, crs=crs)) if placed and crs and not settled else network
+
+
+def _read(source: Any, options: Options) -> Instance:
     if isinstance(source, Instance):
         options.allow("an instance that is already loaded")
         return source
     if isinstance(source, str | os.PathLike):
         return _read_name(os.fsdecode(source), options)
-    return _read_object(source, options)
+    from ._objects import read_object
+
+    return read_object(source, options)
+
+
+def _read_file(path: Path, options: Options) -> Instance:
+    from ._files import read_file
+
+    return read_file(path, options)
 
 
 def _read_name(name: str, options: Options) -> Instance:
@@ -67,11 +117,15 @@ def _read_name(name: str, options: Options) -> Instance:
     if found := find_tsplib(name.strip()):
         return _read_file(found, options)
     if name.strip() and os.path.isdir(path):
+        if path.suffix.lower() == ".gdb":
+            raise unread("gdb", name)
         raise InputError(f"{name} is a folder; give a file in it.")
     raise InputError(_not_found(name, path))
 
 
 def _not_found(name: str, path: Path) -> str:
+    if re.match(r"\w{2,}://|/vsi", name):
+        return f"{quoted(name)} is an address, and dckmst reads only files; download it first."
     try:
         neighbours = os.listdir(path.parent)[:5000]
     except (OSError, ValueError):
@@ -83,68 +137,3 @@ def _not_found(name: str, path: Path) -> str:
     generated = [f"{family}-{int(size[:9]) or 50}-{seed}" for family in FAMILIES]
     hint = did_you_mean(name[:100], [*neighbours, *known_names(), *generated])
     return f"There is no file or instance {shown}{hint or '; names look like berlin52 or uniform-50-0'}."
-
-
-def _read_file(path: Path, options: Options) -> Instance:
-    inner = Path(path.stem) if path.suffix.lower() == ".gz" else path
-    instance = _read_content(read_bytes(path), inner.stem, inner.suffix.lower(), str(path), options)
-    return replace(instance, source=path.resolve())
-
-
-def _read_content(data: bytes, name: str, suffix: str, where: str, options: Options) -> Instance:
-    """The content tells the format, since extensions often lie."""
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{where} is an old or password-protected workbook; save it as plain xlsx or CSV.")
-    if suffix in _OTHER_FORMATS:
-        raise InputError(f"{where}: {suffix} files cannot be read; give CSV, TSV, xlsx, TSPLIB or GraphML.")
-    if data.startswith(b"PK\x03\x04"):
-        from ._workbook import read_workbook
-
-        options.allow(f"the workbook {where}", "weight", "sheet", "decimal", "kind")
-        return read_table(read_workbook(data, where, options), name, options)
-    start = decode(data[:10_000], where, options.encoding, names=False)
-    if suffix == ".graphml" or re.match(r"\s*<(\?xml|!|graphml)", start):
-        from ._graphs import read_graphml
-
-        options.allow(f"the GraphML file {where}", "weight", "encoding", "kind")
-        declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data)
-        text = decode(data, where, options.encoding or (declared[1].decode() if declared else None))
-        return read_graphml(text.lstrip(), name, where, options)
-    if suffix in (".stp", ".gr") or looks_like_steiner(start):
-        options.allow(f"the graph file {where}", "encoding")
-        return read_steiner(decode(data, where, options.encoding, names=False), name, where)
-    if suffix in (".tsp", ".atsp") or looks_like_tsplib(start):
-        options.allow(f"the TSPLIB file {where}", "encoding")
-        return read_tsplib(decode(data, where, options.encoding, names=False), name, where)
-    options.allow(f"the text file {where}", "weight", "decimal", "encoding", "kind")
-    return read_table(read_delimited(decode(data, where, options.encoding), where), name, options)
-
-
-def _is_a(source: Any, module: str, *classes: str) -> bool:
-    """isinstance, without importing a library that the caller has not."""
-    loaded = sys.modules.get(module)
-    return loaded is not None and isinstance(source, tuple(getattr(loaded, name) for name in classes))
-
-
-def _read_object(source: Any, options: Options) -> Instance:
-    if _is_a(source, "networkx", "Graph"):
-        from ._graphs import read_graph
-
-        options.allow("a graph", "weight", "kind")
-        return read_graph(source, str(source.name or "graph"), "The graph", options)
-    if _is_a(source, "scipy.sparse", "sparray", "spmatrix"):
-        options.allow("a sparse matrix", *(["kind"] if options.kind == "matrix" else []))
-        return read_sparse(source)
-    if _is_a(source, "pandas", "DataFrame"):
-        options.allow("a frame", "weight", "decimal", "kind")
-        return read_frame(source, options)
-    if isinstance(source, Mapping):
-        options.allow("a mapping", *(["kind"] if options.kind == "sites" else []))
-        return read_mapping(source)
-    if not isinstance(source, list | tuple) and not hasattr(source, "__array__"):
-        raise InputError(
-            f"An instance cannot be read from {type(source).__name__}; give a name, a path, a graph, "
-            "a frame or an array."
-        )
-    options.allow("an array", "kind")
-    return read_link_rows(source, options) if options.kind == "links" else read_array(source, options.kind)

@@ -48,6 +48,21 @@ def is_number(cell: Any) -> bool:
     return isinstance(cell, Number) and not isinstance(cell, bool | complex)
 
 
+def marks_no_link(cells: list[Any], marks: tuple[Any, ...], decimal: str = ".") -> list[bool]:
+    """True at each cell that spells one of the user's marks for no link, or has its value."""
+    if not marks:
+        return [False] * len(cells)
+
+    def meaning(cell: Any, mark: str) -> Any:
+        number = (
+            parse(cell, mark) if isinstance(cell, str) else cell if is_number(cell) and cell == cell else None
+        )
+        return str("" if cell is None else cell).strip().casefold() if number is None else number
+
+    meant = {meaning(mark, ".") for mark in marks}
+    return [meaning(cell, decimal) in meant for cell in cells]
+
+
 def _angle(text: str, sides: str) -> float | None:
     """Degrees from 52.52, 52,52° N or 52°31'12"N. No angle reaches 1,000, so either mark is decimal."""
     text = _narrow(text).replace(",", ".").upper()
@@ -107,7 +122,7 @@ class Notation:
         return cls(table, ".")
 
     def read(self, cells: list[Any], describe: Describe, advice: str = "") -> np.ndarray:
-        """Every cell as a float, or an error for the first that is none."""
+        """Every cell as a float, or an error for the first that is none. `advice` leads up to `no_link`."""
         try:
             if not _NOT_BARE[self.mark].search("".join(cells)):
                 values = np.array([cell.replace(",", ".") for cell in cells], dtype=float)
@@ -143,18 +158,21 @@ def _converted(
         value = convert(cell) if isinstance(cell, str) else cell if is_number(cell) else None
         if value is None or not abs(value) <= _limits.MAGNITUDE:
             row, what = describe(at)
-            raise table.error(row, f"{what} {_fault(cell, value, reason, advice)}")
+            if isinstance(cell, str) and not cell:
+                raise table.missing(row, what)
+            fault = f"{what} {_fault(cell, value, reason)}"
+            if advice and not isinstance(cell, Unreadable):
+                raise table.error(row, f"{fault}, or {advice} {option('no_link', cell)}")
+            raise table.faulty(row, fault)
         values.append(value)
     return np.array(values, dtype=float)
 
 
-def _fault(cell: Any, value: float | None, reason: str, advice: str) -> str:
+def _fault(cell: Any, value: float | None, reason: str) -> str:
     if isinstance(cell, Unreadable):
         return cell.cause
-    if cell == "":
-        return "is missing; fill it in or remove the row"
     if value is not None:
-        return f"is {quoted(cell)}, beyond the limit of ±{_limits.MAGNITUDE:g}"
+        return f"is {quoted(cell)}, beyond the limit of ±{_limits.MAGNITUDE:g}; correct it"
     if reason and is_number(cell):
         return f"is {quoted(cell)}, which is not a number{reason}; use one decimal mark throughout"
-    return f"is {quoted(cell)}, which is not a number; {advice or 'correct it or remove the row'}"
+    return f"is {quoted(cell)}, which is not a number; correct it"

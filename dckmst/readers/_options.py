@@ -1,23 +1,82 @@
 """The keywords of `load`, and how messages name them and quote the user's text."""
 
-from dataclasses import dataclass
+import re
+import shlex
+import sys
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
-from ..core._errors import InputError
+from ..core._errors import InputError, did_you_mean
 
 KINDS = ("sites", "links", "matrix")
+DIRECTIONS = ("cheaper", "mean", "dearer")
+AXES = ("x", "y", "lat", "lon")
+ROLES = (
+    *("name", "id", *AXES, "z", "max_degree", "required", "source", "target", "cost", "rate", "geometry"),
+    *(f"{end}_{axis}" for end in ("source", "target") for axis in AXES),
+)
+COST_KEYWORDS = ("weight", "rate", "directions", "no_link")
+TABLE_KEYWORDS = (*COST_KEYWORDS, "decimal", "kind", "column", "crs", "skip")
+INCOMPLETE = "incomplete"
+
+KEYWORDS = {
+    "kind": ("KIND", "what a table holds: sites, links or matrix"),
+    "column": ("ROLE=HEADING", "the column of a role such as name, lat or source, by heading or number"),
+    "weight": ("NAME", "the column or attribute with the cost; or coordinates, or 1 for 1 a link"),
+    "rate": ("NAME", "a column or number that multiplies each link's length"),
+    "directions": ("WHICH", "where two directions differ, take the cheaper, mean or dearer"),
+    "no_link": ("VALUE", "a cost that stands for no link, such as 0 or -1"),
+    "crs": ("CRS", "the coordinates' reference system, such as EPSG:4326, or plane"),
+    "layer": ("NAME", "the layer of a GIS file"),
+    "sheet": ("NAME", "the sheet of a workbook"),
+    "skip": ("ROWS", "rows to leave out, such as 5,9, or all that are incomplete"),
+    "decimal": ("MARK", "the decimal mark: . or ,"),
+    "encoding": ("NAME", "the text encoding, such as cp1250"),
+}
+"""For the command's help and the explorer: what each keyword takes, and what it means."""
+REPEATABLE = ("column", "no_link", "skip")
+_RENAMED: ContextVar[dict[str, str]] = ContextVar("renamed", default={})  # noqa: B039
 
 
 @dataclass(frozen=True)
 class Options:
-    weight: str | None = None
+    weight: Any = None
     sheet: str | int | None = None
     decimal: str | None = None
     encoding: str | None = None
     kind: str | None = None
+    column: Mapping[str, Any] = field(default_factory=dict)
+    """A role's heading or number from 1; "" if no column has that role."""
+    crs: Any = None
+    layer: str | int | None = None
+    no_link: tuple[Any, ...] = ()
+    directions: str | None = None
+    rate: Any = None
+    skip: tuple[str, ...] = ()
+    part: str | None = None
+    """With `along`, which of the two inputs this is: "sites" or "network"."""
+
+    @classmethod
+    def of(cls, **keywords: Any) -> "Options":
+        """From the keywords in any of the forms in which users give them."""
+        given = {keyword: value for keyword, value in keywords.items() if value is not None}
+        column = _roles(given.pop("column", {}))
+        for role, keyword in (("cost", "weight"), ("rate", "rate")):
+            if column.get(role, "") != "" and given.setdefault(keyword, column[role]) != column.pop(role):
+                raise InputError(f"{option(keyword)} and {option('column')} name two columns as the {role}.")
+        skip = [row.strip() for rows in _several(given.pop("skip", ())) for row in str(rows).split(",")]
+        return cls(column=column, skip=tuple(skip), no_link=_several(given.pop("no_link", ())), **given)
 
     def __post_init__(self) -> None:
         if self.kind not in (None, *KINDS):
             raise InputError(f"The kind must be 'sites', 'links' or 'matrix', not {self.kind!r}.")
+        if self.directions not in (None, *DIRECTIONS):
+            raise InputError(f"directions must be 'cheaper', 'mean' or 'dearer', not {self.directions!r}.")
         if self.decimal not in (None, ".", ","):
             raise InputError(f"The decimal mark must be '.' or ',', not {self.decimal!r}.")
         if self.encoding is not None:
@@ -28,16 +87,68 @@ class Options:
 
     def allow(self, where: str, *usable: str) -> None:
         """Refuse a keyword that would have no effect on this source."""
-        for keyword, value in vars(self).items():
-            if value is not None and keyword not in usable:
-                raise InputError(f"{option(keyword, value)} does not apply to {where}.")
+        self.refuse(where, *(keyword for keyword in KEYWORDS if keyword not in usable))
+
+    def refuse(self, where: str, *useless: str) -> None:
+        for keyword in useless:
+            value = getattr(self, keyword)
+            if value is not None and (value or keyword not in REPEATABLE):
+                shown = value[0] if isinstance(value, tuple) else value
+                raise InputError(f"{option(keyword, shown)} does not apply to {where}.")
+
+
+def _several(values: Any) -> tuple:
+    return tuple(values) if isinstance(values, Iterable) and not isinstance(values, str) else (values,)
+
+
+def _roles(given: Any) -> dict[str, Any]:
+    """From a mapping, or from one or more texts ROLE=HEADING."""
+    if not isinstance(given, Mapping):
+        for text in _several(given):
+            if "=" not in str(text):
+                raise InputError(f"{option('column')} takes ROLE=HEADING, such as lat=B, not {quoted(text)}.")
+        given = dict(str(text).split("=", 1) for text in _several(given))
+    roles = {}
+    for role, heading in given.items():
+        role = re.sub(r"[- ]", "_", str(role).strip().lower())
+        role = {"latitude": "lat", "longitude": "lon", "from": "source", "to": "target"}.get(role, role)
+        if role not in ROLES:
+            raise InputError(
+                f"There is no role {quoted(role)}{did_you_mean(role, ROLES)}: {', '.join(ROLES)}."
+            )
+        roles[role] = "" if heading is None else heading
+    return roles
+
+
+@contextmanager
+def renamed(prefix: str, keywords: Iterable[str]) -> Iterator[None]:
+    """In here, messages give these keywords a prefix, as those of the network have."""
+    token = _RENAMED.set({keyword: f"{prefix}_{keyword}" for keyword in keywords})
+    try:
+        yield
+    finally:
+        _RENAMED.reset(token)
 
 
 def option(keyword: str, value: object = None) -> str:
     """A keyword as Python and the command line spell it."""
+    keyword = _RENAMED.get().get(keyword, keyword)
+    flag = "--" + keyword.replace("_", "-")
     if value is None:
-        return f"{keyword}= (--{keyword})"
-    return f"{keyword}={value!r} (--{keyword} {value if str(value).isalnum() else repr(value)})"
+        return f"{keyword}= ({flag})"
+    typed = (
+        [f"{role}={heading}" for role, heading in value.items()] if isinstance(value, Mapping) else [value]
+    )
+    flags = " ".join(f"{flag} {shlex.quote(' '.join(str(text).split()))}" for text in typed)
+    return f"{keyword}={' '.join(repr(value).splitlines())} ({flags})"
+
+
+def warn(message: str) -> None:
+    """A doubt about a reading, pointed at the user's own line of code."""
+    package, frame, level = str(Path(__file__).parents[1]), sys._getframe(), 1
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 def quoted(value: object) -> str:

@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -13,15 +12,19 @@ import numpy as np
 from ..core._errors import InputError
 from ..core._instance import Instance
 from . import _limits
-from ._matrices import symmetric_matrix, warn_of_zeros
-from ._numbers import Notation, is_number
-from ._options import Options, option, quoted
+from ._matrices import doubt_marks, source_of, symmetric_matrix
+from ._numbers import Notation, is_number, marks_no_link
+from ._options import Options, option, quoted, warn
 from ._table import HEAD, Table, likeness, trimmed
 
 _NO_LINK = {"", "-", "--", "–", "—", "inf", "Inf", "INF", "infinity", "Infinity", "∞", math.inf}
 _MISSING = re.compile(r"(?i)nan?|n/a|null|none|x|#.+|.* 0")
 """What may stand on a diagonal, and so does not mark the first row as labels."""
-_SETTLE = "write 0 in the top left cell if they are costs, or a word such as 'name' if they are labels"
+
+
+def _settle() -> str:
+    labels, costs = (option("column", {"name": first}) for first in (1, ""))
+    return f"give {labels} if they are labels, or {costs} if they are costs"
 
 
 def _no_link(cell: Any) -> bool:
@@ -63,6 +66,15 @@ def without_title(table: Table) -> Table:
     )
 
 
+def without_count(table: Table) -> Table:
+    """Without a first line that gives the size of the matrix below it."""
+    rows = table.rows[1:]
+    if list(map(likeness, trimmed(table.rows[0]))) != [str(len(rows))] or not rows:
+        return table
+    widths = {len(trimmed(row)) - _is_word(row[0]) for row in rows}
+    return table.below(1) if widths == {len(rows)} and (len(rows) > 3 or mirrors(rows)) else table
+
+
 def looks_square(table: Table) -> bool:
     """Whether there are about as many rows as columns, and numbers among them."""
     rows = without_title(table).rows
@@ -84,28 +96,44 @@ def mirrors(rows: list[list[Any]]) -> bool:
 
 
 def read_square(table: Table, name: str, options: Options) -> Instance:
-    if options.weight is not None:
-        raise InputError(f"{option('weight')} does not apply to the cost matrix in {table.where}.")
+    useless = ["weight", "rate", "crs", *["column"] * bool(set(options.column) - {"name"})]
+    options.refuse(f"the cost matrix in {table.where}", *useless)
+    if options.no_link:  # Marks that are words must not pass for labels.
+        words = {str(mark).casefold() for mark in options.no_link if not is_number(mark)}
+        top = [table.rows[0]] * (label_row(table) is not None)
+        rows = [
+            [row[0], *("-" if str(cell).casefold() in words else cell for cell in row[1:])]
+            for row in table.rows[len(top) :]
+        ]
+        table = replace(table, rows=top + rows) if words else table
     start = label_row(table)
     table = without_title(table) if start is None else table.below(start)
     if not table.rows:
         raise InputError(f"{table.where} has no rows of costs.")
-    labels, body = _split_labels(table)
+    labels, body = _split_labels(table, options.column.get("name"))
     _limits.vertex_count(len(labels), table.where, dense=True)
     values = _values(body, labels, options)
     _mirror_triangle(values, body)
-    advice = "make the two equal, or leave one whole triangle blank"
+    advice = ""
     if len(labels) <= 3 and isinstance(labels, range):
-        advice += ", or add a header if the rows are sites or links"
-    costs = symmetric_matrix(values, labels, table.where, rows=body.places, advice=advice)
-    if not options.kind:
-        warn_of_zeros(costs, table.where, "leave the cell blank")
-    return Instance(name, labels, costs)
+        advice = f", or give {option('kind', 'sites')} or {option('kind', 'links')} if it is no matrix"
+    costs = symmetric_matrix(values, labels, table.where, options, rows=body.places, advice=advice)
+    doubt_marks(costs, table.where, options, "matrix")
+    return Instance(name, labels, costs, cost_source=source_of("the matrix's entries", options))
 
 
-def _split_labels(table: Table) -> tuple[Sequence[Hashable], Table]:
-    """The labels, and the costs alone with their columns in the order of the rows."""
+def _split_labels(table: Table, labelled: Any) -> tuple[Sequence[Hashable], Table]:
+    """The labels, and the costs alone with their columns in the order of the rows.
+
+    `labelled` is the user's word on whether the first column holds labels, if there is one.
+    """
     first, body = trimmed(table.rows[0]), table.below(1)
+    if labelled == "":
+        return range(len(table.rows)), table
+    if labelled is not None and len(first) > len(table.rows):
+        return table.distinct_names(table.column(0)), _right_of_labels(table)
+    if labelled is not None:
+        return _match_labels(table, first[1:])
     words_left = bool(body.rows) and all(_is_word(row[0]) for row in body.rows)
     words_above = len(first) > 1 and all(map(_is_word, first[1:]))
     if words_left and not words_above and _is_word(first[0]) and label_row(table) is None:
@@ -114,8 +142,9 @@ def _split_labels(table: Table) -> tuple[Sequence[Hashable], Table]:
         return _match_labels(table, first[1:] if len(first) != len(body.rows) or first[0] == "" else first)
     if words_above:
         if len(first) != len(body.rows):
+            cure = f"if it is no matrix name its columns with {option('column')}, as in lat=HEADING"
             raise table.error(
-                0, f"the matrix is not square, with {len(first)} labels and {len(body.rows)} rows"
+                0, f"the matrix is not square, with {len(first)} labels and {len(body.rows)} rows; {cure}"
             )
         heading = replace(table, places=table.places[:1] * len(first))
         return heading.distinct_names(first), body
@@ -134,13 +163,13 @@ def _labels_on_both_sides(table: Table) -> bool:
     digits = [likeness(cell) for cell in top]
     if not all(map(str.isdecimal, digits)) or len(set(digits)) < len(table.rows) - 1:
         if all(map(is_number, top)) and not _even_diagonal(table):
-            raise table.error(0, f"these numbers could be labels or costs; {_SETTLE}")
+            raise table.error(0, f"these numbers could be labels or costs; {_settle()}")
         return False
     if not _even_diagonal(table):
         return True
     if all(int(a) < int(b) for a, b in pairwise(digits)) or any(text.startswith("0") for text in digits):
-        raise table.error(0, f"these numbers could be labels or costs; {_SETTLE}")
-    warnings.warn(f"{table.where}: the numbers in the first row were read as costs; {_SETTLE}.", stacklevel=2)
+        raise table.error(0, f"these numbers could be labels or costs; {_settle()}")
+    warn(f"{table.where}: the numbers in the first row were read as costs; {_settle()}.")
     return False
 
 
@@ -158,10 +187,11 @@ def _match_labels(table: Table, top: list[Any]) -> tuple[list[Hashable], Table]:
             raise table.error(0, f"two columns are labelled {quoted(cell)}; rename or remove one")
     cure = "give rows and columns the same labels"
     if not any(key(label) in columns for label in labels):
-        cure += ", or head the columns x, y or lat, lon for sites, or source, target, cost for links"
+        cure += f", or if it is no matrix name its columns with {option('column')}, as in lat=HEADING"
+        raise body.error(0, f"the matrix has a row but no column {quoted(labels[0])}; {cure}")
     for row, label in enumerate(labels):
         if key(label) not in columns:
-            raise body.error(row, f"the matrix has a row but no column {quoted(label)}; {cure}")
+            raise body.faulty(row, f"the matrix has a row but no column {quoted(label)}; {cure}")
     order = [columns.pop(key(label)) for label in labels]
     for at in columns.values():
         cells = costs.column(at)
@@ -173,7 +203,10 @@ def _match_labels(table: Table, top: list[Any]) -> tuple[list[Hashable], Table]:
 def _padded(table: Table, n: int) -> list[list[Any]]:
     for at, row in enumerate(table.rows):
         if len(row) > n and (width := len(trimmed(row))) > n:
-            raise table.error(at, f"the matrix is not square, with {width} costs here where {n} belong")
+            cure = f"if it is no matrix name its columns with {option('column')}, as in x=2"
+            raise table.error(
+                at, f"the matrix is not square, with {width} costs here where {n} belong; {cure}"
+            )
     return [row[:n] + [""] * (n - len(row)) for row in table.rows]
 
 
@@ -184,12 +217,16 @@ def _values(body: Table, labels: Sequence[Hashable], options: Options) -> np.nda
     notation = Notation.of(body, ((u, cell) for u, row in enumerate(rows) for cell in row), options.decimal)
 
     def read_row(u: int) -> None:
-        row = rows[u]
-        filled = [v for v, cell in enumerate(row) if not _no_link(cell) and (u != v or is_number(cell))]
+        row, marked = rows[u], marks_no_link(rows[u], options.no_link, notation.mark)
+        filled = [
+            v
+            for v, cell in enumerate(row)
+            if not (_no_link(cell) or marked[v]) and (u != v or is_number(cell))
+        ]
         values[u, filled] = notation.read(
             [row[v] for v in filled],
             lambda at: (u, f"the cost from {quoted(labels[u])} to {quoted(labels[filled[at]])}"),
-            "correct it, or leave it blank for no link",
+            "for no link leave it blank or give",
         )
 
     values = np.full((n, n), np.inf)

@@ -1,6 +1,7 @@
 """Graphs written one tagged line an edge: SteinLib's STP, PACE's `.gr` and the DIMACS forms."""
 
 import re
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,8 +9,9 @@ import numpy as np
 from ..core._errors import InputError
 from ..core._instance import Instance
 from . import _limits
-from ._matrices import conflict, finite_links
-from ._options import quoted
+from ._formats import unread
+from ._matrices import WHICH_DIRECTION, blank_no_links, disagreement, source_of, undirected
+from ._options import Options, quoted
 
 _SIGNATURE = re.compile(
     r"\A\s*33D32945|^[ \t]*(SECTION[ \t]+Graph[ \t]*$"
@@ -21,8 +23,8 @@ _READ_SECTIONS = ("graph", "terminals", "coordinates", "maximumdegrees")
 _OTHER_PROBLEMS = {"tp": "prizes", "rootp": "prizes", "nw": "node weights", "hoplimit": "a hop limit"}
 
 
-def looks_like_steiner(text: str) -> bool:
-    return bool(_SIGNATURE.search(text))
+def looks_like_steiner(text: str, suffix: str) -> bool:
+    return suffix == ".stp" or bool(_SIGNATURE.search(text))
 
 
 @dataclass
@@ -35,7 +37,7 @@ class _Graph:
     arcs: list[tuple[int, int, float]] = field(default_factory=list)
     terminals: list[int] = field(default_factory=list)
     roots: list[int] = field(default_factory=list)
-    bounds: dict[int, int] = field(default_factory=dict)
+    bounds: dict[Hashable, int] = field(default_factory=dict)
     places: dict[int, tuple[float, float]] = field(default_factory=dict)
     costless: int = 0
 
@@ -110,20 +112,30 @@ def _parse(text: str, where: str) -> _Graph:
     return graph
 
 
-def read_steiner(text: str, name: str, where: str) -> Instance:
+def read_steiner(text: str, name: str, where: str, options: Options) -> Instance:
     """Terminals are required, and k defaults to their number."""
     _limits.at_most(_limits.TABLE_CELLS, 3 * text.count("\n"), "cells", where)
+    if text.lstrip().startswith("ISO-10303"):
+        raise unread("step", where)
     graph = _parse(text, where)
     _limits.vertex_count(n := graph.counts.get("nodes", 0), where)
     graph.check_counts()
     labels = range(1, n + 1)
     table = np.array(graph.arcs + graph.edges, dtype=float).reshape(-1, 3)
     u, v, cost = table[:, 0].astype(np.int64) - 1, table[:, 1].astype(np.int64) - 1, table[:, 2]
-    if conflict(n, *(column[: len(graph.arcs)] for column in (u, v, cost))):
-        raise InputError(f"{where} has arcs whose cost depends on their direction.")
+    blank_no_links(cost, options)
+    arcs = slice(len(graph.arcs))
+    if not options.directions and (clash := disagreement(labels, u[arcs], v[arcs], cost[arcs])):
+        raise InputError(f"{where} is directed, and {clash}; {WHICH_DIRECTION}.")
     required = tuple(dict.fromkeys(graph.roots + graph.terminals))
     places = np.array([graph.places[label] for label in labels]) if len(graph.places) == n else None
-    links = finite_links(n, u, v, cost)
     return Instance(
-        name, labels, links, places, False, graph.bounds, required, default_k=len(required) or None
+        name,
+        labels,
+        undirected(n, u, v, cost, options.directions),
+        places,
+        max_degree=graph.bounds,
+        required=required,
+        default_k=len(required) or None,
+        cost_source="1 a link" if graph.costless else source_of("the edges' costs in the file", options),
     )

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from ..core._errors import InputError
-from ._options import quoted
+from ._options import INCOMPLETE, Options, option, quoted
 
 HEAD = 50
 """The header is sought in so many filled rows."""
@@ -19,6 +19,8 @@ class Unreadable:
     """A cell that is an error only if it is needed."""
 
     cause: str
+    value: Any = ""
+    """What it shows, for the outputs."""
 
 
 @dataclass(frozen=True)
@@ -46,37 +48,61 @@ class Table:
         """Without its first `count` rows."""
         return replace(self, rows=self.rows[count:], places=self.places[count:])
 
+    def only(self, rows: Iterable[int]) -> "Table":
+        rows = list(rows)
+        return replace(self, rows=[self.rows[at] for at in rows], places=[self.places[at] for at in rows])
+
+    def skipping(self, options: Options) -> "Table":
+        """Without the rows whose numbers the user has given."""
+        if not (unwanted := set(options.skip) - {INCOMPLETE}):
+            return self
+        for row in sorted(unwanted - set(map(str, self.places))):
+            raise InputError(
+                f"{self.where} has no row {quoted(row)} to skip; give numbers, or {INCOMPLETE!r}."
+            )
+        return self.only(at for at, place in enumerate(self.places) if str(place) not in unwanted)
+
     def column(self, position: int) -> list[Any]:
         return [row[position] if position < len(row) else "" for row in self.rows]
 
     def error(self, row: int, cause: str) -> InputError:
         return InputError(f"{self.where}, row {self.places[row]}: {cause}.")
 
+    def faulty(self, row: int, cause: str) -> InputError:
+        """An error that leaving the row out would cure."""
+        return self.error(row, f"{cause}, or leave the row out with {option('skip', self.places[row])}")
+
+    def missing(self, row: int, what: str) -> InputError:
+        cure = f"fill it in, or leave out such rows with {option('skip', INCOMPLETE)}"
+        return self.error(row, f"{what} is missing; {cure}")
+
     def name(self, cell: Any, row: int, what: str = "the name") -> Hashable:
         """A cell as a vertex's label: text as typed, or a Python caller's own object."""
         if isinstance(cell, str):
             if not cell:
-                raise self.error(row, f"{what} is missing; fill it in or remove the row")
+                raise self.missing(row, what)
             if self.from_python:
                 return cell
             # The apostrophe that keeps a spreadsheet from running =1+1 is no part of the name.
             guarded = cell[0] == "'" and self.delimiter and _GUARDED.match(cell)
             return unicodedata.normalize("NFC", cell[1:] if guarded else cell)
         if isinstance(cell, Unreadable):
-            raise self.error(row, f"{what} {cell.cause}")
+            raise self.faulty(row, f"{what} {cell.cause}")
         if not isinstance(cell, Hashable):
             raise self.error(row, f"{what} {quoted(cell)} cannot label a vertex; use text or a number")
         cell = int(cell) if isinstance(cell, float) and cell.is_integer() else cell
         return cell if self.from_python else str(cell)
 
-    def distinct_names(self, cells: list[Any]) -> list[Hashable]:
-        """A label for each row."""
+    def distinct_names(self, cells: list[Any], cure: str = "") -> list[Hashable]:
+        """A label for each row. `cure` is for a name that is blank or repeated."""
+        if cure and "" in cells:
+            raise self.error(cells.index(""), f"the name is missing; {cure}")
         labels = [self.name(cell, row) for row, cell in enumerate(cells)]
         first: dict[Hashable, int] = {}
         for row, label in enumerate(labels):
             if (earlier := first.setdefault(label, row)) != row:
                 cause = f"the name {quoted(label)} is already used in row {self.places[earlier]}"
-                raise self.error(row, f"{cause}; rename or remove one of the two")
+                raise self.error(row, f"{cause}; {cure or 'rename or remove one of the two'}")
         return labels
 
 

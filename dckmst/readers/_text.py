@@ -4,14 +4,13 @@ import codecs
 import gzip
 import io
 import re
-import warnings
 import zlib
 from pathlib import Path
 from typing import IO
 
 from ..core._errors import InputError
 from . import _limits
-from ._options import option, quoted
+from ._options import option, quoted, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -103,8 +102,5 @@ def _western(data: bytes, where: str) -> str:
                 f"save it as UTF-8 or give {option('encoding')}."
             )
     example = quoted(next(iter(words)).decode("cp1252"))
-    warnings.warn(
-        f"{where} is not UTF-8 and was read as cp1252; if {example} is misspelt, give {option('encoding')}.",
-        stacklevel=2,
-    )
+    warn(f"{where} is not UTF-8 and was read as cp1252; if {example} is misspelt, give {option('encoding')}.")
     return data.decode("cp1252")

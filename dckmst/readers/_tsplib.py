@@ -10,8 +10,9 @@ from ..core._costs import Points
 from ..core._errors import InputError, did_you_mean
 from ..core._instance import Instance
 from . import _limits
-from ._matrices import symmetric_matrix
-from ._options import quoted
+from ._headers import plain
+from ._matrices import WHICH_DIRECTION, source_of, symmetric_matrix
+from ._options import Options, quoted
 
 _METRICS = {
     "EUC_2D": (_metrics.EUC_ROUNDED, 2),
@@ -23,6 +24,7 @@ _METRICS = {
     "CEIL_2D": (_metrics.EUC_CEILING, 2),
     "ATT": (_metrics.ATT, 2),
     "GEO": (_metrics.GEO, 2),
+    "GEOM": (_metrics.GEOM, 2),
 }
 # Which cells a layout fills, row by row: those with column - row at least, or at most, the offset.
 # A triangle by columns is the opposite triangle by rows.
@@ -69,7 +71,9 @@ class _File:
 
     def choice(self, keyword: str, choices: list[str]) -> str:
         if (word := self.word(keyword)) not in choices:
-            hint = did_you_mean(word, choices)
+            # A near name may be another metric, so only one that is spelt alike is offered.
+            hint = did_you_mean(word, [c for c in choices if sorted(plain(c)) == sorted(plain(word))])
+            hint = hint or f"; dckmst reads {', '.join(choices)}"
             raise self.error(self.entry(keyword)[0], f"{keyword} {quoted(word)} is not supported{hint}")
         return word
 
@@ -99,25 +103,30 @@ def _is_number(word: str) -> bool:
         return False
 
 
-def read_tsplib(text: str, name: str, where: str) -> Instance:
+def read_tsplib(text: str, name: str, where: str, options: Options) -> Instance:
     file = _split(text, where)
-    _check_type(file)
+    _check_type(file, options)
     if not re.fullmatch(r"[0-9]{1,30}", size := file.word("DIMENSION")):
         raise file.error(file.entry("DIMENSION")[0], f"DIMENSION must be a whole number, not {quoted(size)}")
     n, form = int(size), file.choice("EDGE_WEIGHT_TYPE", [*_METRICS, "EXPLICIT"])
     _limits.vertex_count(n, f"{where} (DIMENSION {n})", dense=form == "EXPLICIT")
     if form == "EXPLICIT":
         labels = range(1, n + 1)
-        costs = symmetric_matrix(_weights(file, n), labels, where)
+        matrix = symmetric_matrix(_weights(file, n), labels, where, options)
         drawn = [
             section for section in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION") if section in file.values
         ]
-        return Instance(name, labels, costs, _nodes(file, drawn[0], n, (2, 3))[1][:, :2] if drawn else None)
+        places = _nodes(file, drawn[0], n, (2, 3))[1][:, :2] if drawn else None
+        return Instance(name, labels, matrix, places, cost_source=source_of("the matrix's entries", options))
+    options.refuse(f"{where}, whose costs are distances", "directions", "no_link")
     metric, axes = _METRICS[form]
     numbers, points = _nodes(file, "NODE_COORD_SECTION", n, (axes,))
-    if metric == _metrics.GEO:
-        return Instance(name, numbers, Points(points, metric), _metrics.geo_degrees(points)[:, ::-1], True)
-    return Instance(name, numbers, Points(points, metric), points[:, :2])
+    costs, rule = Points(points, metric), f"by TSPLIB's {form} rule"
+    if unit := {"GEO": "km", "GEOM": "m"}.get(form):
+        places = (_metrics.geo_degrees(points) if form == "GEO" else points)[:, ::-1]
+        source = f"great-circle {unit}, {rule}"
+        return Instance(name, numbers, costs, places, True, cost_source=source, cost_unit=unit)
+    return Instance(name, numbers, costs, points[:, :2], cost_source=f"rounded distance, {rule}")
 
 
 def _split(text: str, where: str) -> _File:
@@ -136,13 +145,16 @@ def _split(text: str, where: str) -> _File:
     return file
 
 
-def _check_type(file: _File) -> None:
+def _check_type(file: _File, options: Options) -> None:
     if "TYPE" in file.values:
-        if (kind := file.word("TYPE")) in ("ATSP", "SOP"):
-            raise InputError(f"{file.where} is asymmetric (TYPE: {kind}), and a tree needs symmetric costs.")
+        if (kind := file.word("TYPE")) == "SOP" or (kind == "ATSP" and not options.directions):
+            cure = f"; {WHICH_DIRECTION}" * (kind == "ATSP")
+            raise InputError(
+                f"{file.where} is asymmetric (TYPE: {kind}), and a tree needs symmetric costs{cure}."
+            )
         if kind == "TOUR":
             raise InputError(f"{file.where} holds a tour (TYPE: TOUR), not an instance; give its .tsp file.")
-        file.choice("TYPE", ["TSP", "STSP", "CVRP"])
+        file.choice("TYPE", ["TSP", "STSP", "ATSP", "CVRP"])
     if "EDGE_DATA_SECTION" in file.values:
         line = file.entry("EDGE_DATA_SECTION")[0]
         raise file.error(line, "EDGE_DATA_SECTION is not supported; give the graph as a table of links")

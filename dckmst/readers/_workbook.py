@@ -6,11 +6,13 @@ import re
 import warnings
 import zipfile
 import zlib
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
 import openpyxl
+from openpyxl.utils import range_boundaries
 
 from ..core._errors import InputError
 from . import _limits
@@ -19,7 +21,9 @@ from ._table import Table, Unreadable, trimmed
 from ._tables import holds_network
 
 _UNCOMPUTED = Unreadable("is a formula with no stored result; open the workbook in a spreadsheet and save it")
-_DATE = Unreadable("is a date or time; format the cell as text or as a number and type it again")
+_DATE = "is a date or time; format the cell as text or as a number and type it again"
+_MERGED = re.compile(rb"<(?:\w+:)?mergeCell\s[^>]*ref=[\"']([A-Z]+\d+:[A-Z]+\d+)")
+_ESCAPE = re.compile(r"_x(?![Dd][89A-Fa-f])([0-9A-Fa-f]{4})_")
 _FORMULA = re.compile(rb"<(\w+:)?f[ >/]")
 _STALE = re.compile(rb"fullCalcOnLoad=\"(1|true)\"")
 _DAMAGE = (
@@ -59,7 +63,8 @@ def _tables(data: bytes, where: str, wanted: str | int | None) -> dict[str, Tabl
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         unpacked = sum(member.file_size for member in archive.infolist())
         _limits.at_most(_limits.FILE_BYTES, unpacked, "bytes when unpacked", where)
-        sheets = (name for name in archive.namelist() if "worksheets/" in name)
+        sheets = [name for name in archive.namelist() if "worksheets/" in name]
+        merged = {name: _MERGED.findall(archive.read(name)) for name in sheets}
         has_formulas = any(_FORMULA.search(archive.read(name)) for name in sheets)
         stale = has_formulas and bool(_STALE.search(archive.read("xl/workbook.xml")))
     tables = {}
@@ -67,8 +72,28 @@ def _tables(data: bytes, where: str, wanted: str | int | None) -> dict[str, Tabl
         for sheet in _chosen(book.worksheets, wanted, where):
             formulas = _formulas(data, sheet.title, where) if has_formulas else set()
             place = f"{where}, sheet {quoted(sheet.title)}"
-            tables[sheet.title] = Table.of(place, _rows(sheet, formulas, stale, place))
+            rows = dict(_rows(sheet, formulas, stale, place))
+            _fill_merged(rows, merged.get(sheet._worksheet_path, []), place)
+            tables[sheet.title] = Table.of(place, rows.items())
     return tables
+
+
+def _fill_merged(rows: dict[int, list], ranges: list[bytes], where: str) -> None:
+    """A merged cell's value holds for each row that it spans, and a number for each column too.
+
+    Text that spans columns is a title. A row with nothing of its own only makes the one above it taller.
+    """
+    filled, count = [number for number, row in rows.items() if row], 0
+    for cells in ranges:
+        left, top, right, bottom = range_boundaries(cells.decode())
+        if left > len(rows.get(top, [])) or (value := rows[top][left - 1]) == "":
+            continue
+        right = right if isinstance(value, int | float) else left
+        for number in filled[bisect_left(filled, top) : bisect_right(filled, bottom)]:
+            count += max(right - len(rows[number]), right - left + 1)
+            _limits.at_most(_limits.TABLE_CELLS, count, "merged cells", where)
+            rows[number] += [""] * (right - len(rows[number]))
+            rows[number][left - 1 : right] = [value] * (right - left + 1)
 
 
 def _chosen(sheets: list, wanted: str | int | None, where: str) -> list:
@@ -114,11 +139,12 @@ def _value(cell: Any) -> Any:
     if cell.data_type == "e":
         return Unreadable(f"is the error {value}; correct the cell")
     if isinstance(value, str):
-        return value.strip()
+        text = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), value)
+        return text.replace("\r\n", "\n").strip()
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-        return _DATE
+        return Unreadable(_DATE, str(value).removesuffix(" 00:00:00"))
     if isinstance(value, int) and re.fullmatch("00+", cell.number_format):  # 7 shown as 007.
         return str(value).zfill(len(cell.number_format))
     return value

@@ -1,0 +1,136 @@
+"""What an input holds besides its costs. No solver reads it: it comes back in the outputs."""
+
+import re
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+
+_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,17}")
+_DECIMAL = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+)?([eE][-+][0-9]{1,2})?")
+
+
+def is_blank(value: Any) -> bool:
+    return (
+        value is None
+        or (isinstance(value, str) and not value)
+        or (isinstance(value, float) and value != value)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Attributes:
+    """The user's own columns, with a value for each site or link."""
+
+    columns: Mapping[Hashable, Sequence[Any]] = field(default_factory=dict)
+    untyped: frozenset[Hashable] = frozenset()
+    """The columns of a text file. Those that hold only plain numbers come back as numbers; 007 stays text."""
+
+    @classmethod
+    def of(cls, rows: Sequence[Mapping]) -> "Attributes":
+        keys = dict.fromkeys(key for row in rows for key in row)
+        return cls({key: [row.get(key) for row in rows] for key in keys})
+
+    @cached_property
+    def typed(self) -> dict[Hashable, Sequence[Any]]:
+        return {key: _typed(cells) if key in self.untyped else cells for key, cells in self.columns.items()}
+
+    def row(self, at: int) -> dict[Hashable, Any]:
+        return {key: cells[at] for key, cells in self.typed.items() if not is_blank(cells[at])}
+
+    def take(self, rows: Sequence[int]) -> "Attributes":
+        """These rows, in this order; -1 gives a blank one."""
+        columns = {key: [cells[at] if at >= 0 else "" for at in rows] for key, cells in self.columns.items()}
+        return Attributes(columns, self.untyped)
+
+
+def _typed(cells: Sequence[Any]) -> Sequence[Any]:
+    for form, kind in ((_WHOLE, int), (_DECIMAL, float)):
+        if all(cell == "" or form.fullmatch(cell) for cell in cells):
+            return [kind(cell) if cell else None for cell in cells]
+    return cells
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Lines with bends. The i-th runs through the rows `first[i]` to `last[i]` of `points`."""
+
+    points: np.ndarray
+    first: np.ndarray
+    last: np.ndarray
+
+    @classmethod
+    def of(cls, paths: Sequence[Any] | np.ndarray) -> "Lines":
+        counts = np.array([len(path) for path in paths], dtype=np.int64)
+        points = np.concatenate(paths, dtype=float) if len(paths) else np.empty((0, 2))
+        return cls(points, counts.cumsum() - counts, counts.cumsum() - 1)
+
+    def path(self, at: int) -> np.ndarray:
+        return self.points[self.first[at] : self.last[at] + 1]
+
+    def segments(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each straight stretch, its line and the row of `points` at which it starts."""
+        counts = self.last - self.first
+        line = np.repeat(np.arange(len(counts)), counts)
+        return line, np.arange(len(line)) + (self.first - counts.cumsum() + counts)[line]
+
+
+class LinkDetails(Protocol):
+    @property
+    def backdrop(self) -> Lines | None:
+        """The network to draw under a tree."""
+
+    def route(self, u: int, v: int) -> np.ndarray | None:
+        """The points of a link from u to v, in the instance's coordinates; None if it is straight."""
+
+    def attributes_of(self, u: int, v: int) -> dict[Hashable, Any]: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Links as the input lists them, parallel ones and loops too. Line i runs from `u[i]` to `v[i]`."""
+
+    u: np.ndarray
+    v: np.ndarray
+    cost: np.ndarray
+    attributes: Attributes = field(default_factory=Attributes)
+    lines: Lines | None = None
+    is_length: bool | None = None
+    """Whether the costs are lengths; None if the input does not say."""
+
+    @property
+    def backdrop(self) -> Lines | None:
+        return self.lines
+
+    @cached_property
+    def _sorted(self) -> tuple[np.ndarray, np.ndarray]:
+        keys = np.minimum(self.u, self.v).astype(np.int64) << 32 | np.maximum(self.u, self.v)
+        order = np.lexsort((self.cost, keys))
+        return keys[order], order
+
+    def cheapest(self, u: int, v: int) -> int:
+        """The position of the link that counts between two linked vertices."""
+        keys, order = self._sorted
+        return int(order[np.searchsorted(keys, min(u, v) << 32 | max(u, v))])
+
+    def route(self, u: int, v: int) -> np.ndarray | None:
+        if self.lines is None:
+            return None
+        at = self.cheapest(u, v)
+        return self.lines.path(at)[:: 1 if self.u[at] == u else -1]
+
+    def attributes_of(self, u: int, v: int) -> dict[Hashable, Any]:
+        return self.attributes.row(self.cheapest(u, v)) if self.attributes.columns else {}
+
+
+@dataclass(frozen=True, eq=False)
+class Details:
+    sites: Attributes = field(default_factory=Attributes)
+    known_by: tuple[Hashable, ...] = ()
+    """The columns of `sites` that hold names or ids, by which a site can be asked for."""
+    links: LinkDetails | None = None
+    network_file: Path | None = None
+    """The file of the network that the links follow, which no output may replace."""

@@ -1,0 +1,1 @@
+"""Layers of points, lines and polygons, their coordinate systems, and links that follow streets."""
