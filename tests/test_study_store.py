@@ -126,7 +126,8 @@ def test_figures_are_stored_as_strict_json_and_a_long_trace_is_thinned(tmp_path)
     trace = [[i / 7, i, 1000.0 - i] for i in range(1000)]
     stats = run.record("unknown", 0, stats={"trace": trace, "gap": np.inf, "nodes": np.int64(3)})["stats"]
     assert json.loads(json.dumps(stats, allow_nan=False)) == stats
-    assert len(stats["trace"]) == 40 and [stats["trace"][end][1:] for end in (0, -1)] == [[0, 1000], [999, 1]]
+    assert len(stats["trace"]) < 40 and [stats["trace"][end][1:] for end in (0, -1)] == [[0, 1000], [999, 1]]
+    assert {7, 70, 700} <= {iteration for _, iteration, _ in stats["trace"]}  # After 1, 10 and 100 seconds.
 
 
 def test_a_default_that_json_cannot_hold_is_stored_without_its_address():
