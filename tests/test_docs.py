@@ -39,7 +39,7 @@ def examples(page):
 
 def run_examples(page, folder):
     shutil.copytree(ROOT / "instances", folder / "instances")
-    settings = {"PYTHONPATH": str(ROOT), "MPLBACKEND": "agg", "PIP_NO_INDEX": "1"}
+    settings = {"PYTHONPATH": str(ROOT), "MPLBACKEND": "agg", "PIP_NO_INDEX": "1", "UV_OFFLINE": "1"}
     command = [sys.executable, "-c", "\n".join(examples(page))]
     return subprocess.run(command, cwd=folder, env=os.environ | settings, capture_output=True, text=True)
 
@@ -75,7 +75,7 @@ def broken_links(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=page_name)
 def test_the_examples_run(page, tmp_path):
     done = run_examples(page, tmp_path)
-    if done.returncode and "pip could not download" in done.stderr:
+    if done.returncode and "could not download" in done.stderr:
         pytest.skip("the page needs TSPLIB, which is not on this machine")
     assert done.returncode == 0, done.stdout[-1000:] + done.stderr[-3000:]
 
