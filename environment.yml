@@ -1,4 +1,5 @@
-# The environment of `make`, for conda users. In this folder: conda env create -f environment.yml
+# All that `make` installs but the benchmarks' peers, for conda users.
+# In this folder: conda env create -f environment.yml
 name: dckmst
 channels:
   - conda-forge
@@ -7,4 +8,4 @@ dependencies:
   - pip
   - pip:
       - -r requirements.txt
-      - -e .[lab,dask,gis,dev]
+      - -e .[lab,dask,gis,test,lint]

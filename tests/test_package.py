@@ -22,6 +22,7 @@ import dckmst
 ROOT = Path(__file__).resolve().parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 EXTRAS = PROJECT["optional-dependencies"]
+assert EXTRAS.pop("dev") == ["dckmst[test,lint]"]
 LOCKED_EXTRAS = sorted(set(EXTRAS) - {"benchmark"})
 NO_CACHES = shutil.ignore_patterns("__pycache__", ".ipynb_checkpoints")
 
@@ -65,20 +66,38 @@ def test_the_source_imports_exactly_what_is_declared():
 
 
 def test_tests_and_benchmarks_import_only_what_is_declared():
-    assert imported_packages("tests") <= names(requirements(*LOCKED_EXTRAS))
-    assert imported_packages("benchmarks") <= names(requirements(*EXTRAS))
+    assert imported_packages("tests") <= names(requirements("lab", "dask", "gis", "test"))
+    assert imported_packages("benchmarks") <= names(requirements("gis", "benchmark"))
 
 
 def test_the_pins_are_exact_and_meet_the_declared_versions():
     main, benchmark = pins("requirements.txt"), pins("benchmarks/requirements.txt")
     assert names(requirements(*LOCKED_EXTRAS)) <= names(main)
-    assert names(map(Requirement, EXTRAS["benchmark"])) <= names(benchmark)
+    assert names(map(Requirement, EXTRAS["benchmark"])) <= names(main + benchmark)
     assert not names(main) & names(benchmark)
     declared = {canonicalize_name(wanted.name): wanted.specifier for wanted in requirements(*EXTRAS)}
     for pin in main + benchmark:
         (exact,) = pin.specifier
-        assert exact.operator == "==", pin
+        assert exact.operator == "==" and not pin.extras, pin  # They also serve as constraints.
         assert exact.version in declared.get(pin.name, [exact.version]), pin
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="make is not installed")
+@pytest.mark.parametrize(
+    ("target", "extras"),
+    [
+        ("install", "gis"),
+        ("study", "gis"),
+        ("lab", "gis lab"),
+        ("test", "gis lab dask test"),
+        ("lint", "gis lab dask lint"),
+        ("benchmark", "gis benchmark"),
+    ],
+)
+def test_each_target_installs_only_what_it_needs(target, extras):
+    plan = subprocess.check_output(["make", "--dry-run", "--always-make", target], cwd=ROOT, text=True)
+    assert re.findall(r"-e '\.\[(\w+)\]'", plan) == extras.split()
+    assert " -r " not in plan and set(extras.split()) <= set(EXTRAS)
 
 
 def test_conda_gets_the_same_environment():
