@@ -14,7 +14,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from ._common import ROOT, table
+from ._common import ROOT, at_hand, table
 
 CASES = [
     "instances/towns.csv -k 25 -d 3 --require Lisbon --require Athens",
@@ -55,6 +55,7 @@ def _row(case: str, fresh: Path, compiled: Path) -> list[str]:
 
 
 def run(cases: list[str] = CASES) -> str:
+    at_hand(["berlin52"])  # Its download is no part of a first run.
     with tempfile.TemporaryDirectory() as scratch:
         compiled = _install(Path(scratch, "compiled"))
         compiling, _ = _timed(compiled, "compile")

@@ -1,19 +1,14 @@
 """branch-and-cut on every case with a reference optimum, one core a case."""
 
 import math
-import os
 import resource
 import statistics
-import subprocess
-import sys
-import tempfile
 
 import dckmst
 
-from ._common import ROOT, in_processes, instance, published, table
+from ._common import in_processes, instance, published, table
 
 LIMIT = 600
-WARM_UP = [("euclid-100-1", 30, 2), ("euclid-60-1", 20, 3), ("uniform-60-1", 20, 2), ("uniform-60-1", 60, 3)]
 
 
 def prove(name: str, k: int, d: int | None, optimum: float) -> dict:
@@ -34,7 +29,6 @@ def prove(name: str, k: int, d: int | None, optimum: float) -> dict:
 
 
 def run() -> str:
-    compiling = _compilation_seconds()
     sets = {
         which: in_processes(prove, [(*row[:3], row[4]) for row in published(which)], fresh=which == "large")
         for which in ("grid", "large", "k-mst")
@@ -55,7 +49,6 @@ def run() -> str:
         [
             table(["set", "cases", "proved", "total s", "median s", "slowest"], summary),
             table(["instance", "k", "d", "cost", "status", "seconds", "nodes", "peak MB"], rows),
-            f"With an empty cache, compiling the kernels took {compiling:.0f} s.",
         ]
     )
 
@@ -71,11 +64,3 @@ def _summary(name: str, runs: list[dict]) -> list:
         f"{statistics.median(seconds):.2f}",
         "{:.1f} s ({}, k = {}, d = {})".format(slowest["seconds"], *slowest["case"]),
     ]
-
-
-def _compilation_seconds() -> float:
-    code = f"import dckmst\nfor case in {WARM_UP}: dckmst.solve(*case)\n"
-    code += "print(dckmst.core._control.compiling.seconds)"
-    with tempfile.TemporaryDirectory() as cache:
-        environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
-        return float(subprocess.check_output([sys.executable, "-c", code], env=environment, cwd=ROOT))

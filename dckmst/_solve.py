@@ -11,6 +11,7 @@ import numpy as np
 
 from ._methods import find_method
 from .core._check import checked_cost, tree_vertices
+from .core._compiled import plain_if_small
 from .core._control import Control, stop_on_interrupt
 from .core._errors import InputError
 from .core._obstacles import obstacle
@@ -66,7 +67,7 @@ def solve(
     control = Control(time_limit or chosen.default_limit, seed, line if shown else None)
     try:
         with stop_on_interrupt(control):
-            outcome = Outcome(proved=True) if note else _run(run, problem, control)
+            outcome = Outcome(proved=True) if note else plain_if_small(problem.n, _run, run, problem, control)
     finally:
         line.erase()
     seconds = control.elapsed()

@@ -9,7 +9,7 @@ from typing import NoReturn
 from .._version import __version__
 from ..core._errors import InputError, SolverError
 from ..study import _commands as study_commands
-from . import _commands
+from . import _commands, _compile
 from ._terminal import drop_output, prepare_streams, tell
 
 
@@ -28,6 +28,7 @@ def _parser() -> _Parser:
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     _commands.add_commands(subparsers)
     study_commands.add_commands(subparsers)
+    _compile.add_commands(subparsers)
     return parser
 
 

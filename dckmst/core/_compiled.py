@@ -1,9 +1,10 @@
 """`@kernel`: a function that runs as plain Python until compiling pays, and then as numba's machine code.
 
 Both ways run one source and must give one answer. So a kernel uses no construct that only numba knows, adds
-floats in a loop (numpy's `sum` takes another order), adds no bool to a bool, and wraps integers around only
-through `np.multiply` and `np.add`. Neither compiling nor plain Python counts on any clock, so a time limit
-buys about the same work either way. `DCKMST_COMPILE=always` or `never` forces one way.
+floats in a loop (numpy's `sum` takes another order), adds no bool to a bool, names the type of an array made
+from a list that may be empty, and wraps integers around only through `np.multiply` and `np.add`. Neither
+compiling nor plain Python counts on any clock, so a time limit buys about the same work either way.
+`DCKMST_COMPILE=always` or `never` forces one way.
 """
 
 import math
@@ -44,7 +45,7 @@ _spent = 0.0
 
 
 class _NeedsMachineCode(Exception):
-    """A plain kernel met an overflow or a division by zero, where machine code would go on."""
+    """A plain kernel met an error, such as an overflow, where machine code may go on."""
 
 
 class Kernel:
@@ -97,7 +98,7 @@ class Kernel:
         try:
             with off_the_clock(), np.errstate(all="ignore", over="raise"):
                 return _as_numba_returns(self.plain(*arguments, **named))
-        except ArithmeticError as error:
+        except Exception as error:
             if _way.allowance == math.inf:
                 raise
             raise _NeedsMachineCode from error
@@ -121,10 +122,10 @@ def inline(function: _Function) -> _Function:
     return cast(_Function, Kernel(function, inline="always"))
 
 
-def plain_if_small(vertices: int, work: Callable[[], _Answer]) -> _Answer:
+def plain_if_small(vertices: int, work: Callable[..., _Answer], *arguments: Any) -> _Answer:
     """Do the work on a problem of that size. Anywhere else, kernels are always compiled.
 
-    Should a plain kernel overflow, the work is done again from its start, with machine code.
+    Should a plain kernel fail, the work is done again from its start, with machine code.
     """
     allowances = {"auto": PLAIN_SECONDS if vertices <= SMALL else 0.0, "always": 0.0, "never": math.inf}
     choice = os.environ.get("DCKMST_COMPILE") or "auto"
@@ -132,15 +133,9 @@ def plain_if_small(vertices: int, work: Callable[[], _Answer]) -> _Answer:
         raise InputError(f"DCKMST_COMPILE must be auto, always or never, not {choice!r}.")
     before, _way.allowance = _way.allowance, allowances[choice]
     try:
-        return work()
+        return work(*arguments)
     except _NeedsMachineCode:
         _way.allowance = 0.0
-        return work()
+        return work(*arguments)
     finally:
         _way.allowance = before
-
-
-def expect_hard_work() -> None:
-    """Use machine code for the rest of this solve, however small the problem."""
-    if _way.allowance < math.inf:
-        _way.allowance = 0.0

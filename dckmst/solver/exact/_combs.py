@@ -85,7 +85,7 @@ def _merge(
                     total[parallel[b]] += x[graph.link[j]]
     for v in range(graph.n):
         partner[v] = into[group[v]]
-    return np.array(tail), np.array(head), np.array(total), partner, slack
+    return np.array(tail, np.int64), np.array(head, np.int64), np.array(total), partner, slack
 
 
 @kernel

@@ -130,7 +130,7 @@ def coefficients(
                 values.append(sums[column])
             sums[column] = np.nan
         least[i], ends[i + 1] = row[1], len(values)
-    return least, ends, np.array(columns), np.array(values)
+    return least, ends, np.array(columns, np.int32), np.array(values)
 
 
 @kernel
