@@ -36,7 +36,7 @@ FAULTS = """(laptop) => {
         ...named("off the page", [...boxes, ...all("img")].filter(outside)),
         ...named("too wide for a laptop", laptop ? boxes.filter(scrolls).map((e) => e.parentNode) : []),
         ...named("no picture", all("img").filter((e) => !e.naturalWidth)),
-        ...named("unfolded code", all(".python").filter((e) => e.checkVisibility())),
+        ...named("unfolded plumbing", all(":not(.teaching) > .python").filter((e) => e.checkVisibility())),
         ...named("unreadable formula", all(".unreadable-formula")),
         ...named("overgrown formula", all(".formula").filter((e) => e.getBoundingClientRect().height > 400)),
         // A formula draws a command that it does not know as it was typed, backslash and all.
@@ -150,6 +150,7 @@ def test_every_page_reads_well_in_a_browser_with_no_network(study, page, width):
     for path in sorted((out / "report").glob("*.html")):
         page.goto(path.as_uri())
         assert page.evaluate(FAULTS, width == LAPTOP) == [], path.name
+        page.evaluate("document.querySelectorAll('.python').forEach((code) => code.remove())")
         assert re.findall(r".*(?:\$|\\[a-zA-Z(\[]|\*\*).*", page.inner_text("main")) == [], path.name
         assert profile in page.inner_text("header")
         if width == PHONE:
@@ -178,6 +179,22 @@ def test_a_report_of_one_notebook_links_only_to_what_exists(tmp_path):
     assert list(broken_links(tmp_path)) == []
     assert [link["href"] for link in read[chapter].select("h2 + p a")] == ["3-vns.html#the-rule"]
     assert "not judged yet" in read[chapter.with_name("index.html")].text
+
+
+def test_teaching_code_is_shown_highlighted_and_the_plumbing_is_folded(tmp_path, page):
+    teaching = new_code_cell("def rule(a):\n    return a < 1", metadata={"tags": ["teaching"]})
+    page.goto(
+        report_of(tmp_path, new_code_cell("plumbing()"), teaching, showing({"text/plain": "7"})).as_uri()
+    )
+    text = page.inner_text("main")
+    assert "def rule(a):\n    return a < 1" in text
+    assert "plumbing()" not in text and "show()" not in text
+    colours = page.eval_on_selector_all(
+        ".teaching span", "(all) => all.map((e) => getComputedStyle(e).color)"
+    )
+    assert len(set(colours)) > 2
+    page.locator(".code summary").first.click()
+    assert "plumbing()" in page.inner_text("main")
 
 
 def test_a_picture_is_stored_once_and_goes_when_no_page_shows_it(tmp_path):

@@ -3,40 +3,43 @@
 import html
 from collections.abc import Iterable, Iterator
 
+import mistune
+import pygments
+from nbconvert.filters.markdown_mistune import MarkdownWithMath
 from nbformat import NotebookNode
+from pygments.formatters import HtmlFormatter
+from pygments.lexers import PythonLexer
 
 from ._formulas import Formulas
-from ._markdown import markdown_html, python_html
+
+_CODE = HtmlFormatter(cssclass="python", style="xcode")
+PYTHON_CSS = "\n".join(_CODE.get_token_style_defs(".python"))
 
 
-def cells_html(cells: Iterable[NotebookNode], formulas: Formulas) -> str:
-    """Prose and results in the notebook's order. The code behind each result is folded away above it."""
-    return "\n".join(_blocks(cells, formulas))
+def cells_html(cells: Iterable[NotebookNode], formulas: Formulas) -> Iterator[str]:
+    """Code tagged `teaching` is shown. Other code is folded away above the next thing that is shown."""
+    plumbing: list[str] = []
+    for cell in cells:
+        shown = (
+            _markdown(cell.source, formulas) if cell.cell_type == "markdown" else outputs_html(cell, formulas)
+        )
+        if cell.cell_type == "code" and "teaching" in cell.metadata.get("tags", ()):
+            shown = f'<div class="teaching">{_python(cell.source)}</div>{shown}'
+        elif cell.cell_type == "code":
+            plumbing.append(cell.source)
+        if shown:
+            yield _fold(plumbing) + shown
+            plumbing = []
+    yield _fold(plumbing)
 
 
 def outputs_html(cell: NotebookNode, formulas: Formulas) -> str:
-    return "\n".join(filter(None, (_output(output, formulas) for output in cell.outputs)))
-
-
-def _blocks(cells: Iterable[NotebookNode], formulas: Formulas) -> Iterator[str]:
-    """Code cells that follow each other without a result between them share one fold."""
-    code: list[str] = []
-    for cell in cells:
-        shown = ""
-        if cell.cell_type == "markdown":
-            shown = markdown_html(cell.source, formulas)
-        elif cell.cell_type == "code":
-            code.append(cell.source)
-            shown = outputs_html(cell, formulas)
-        if shown:
-            yield _fold(code) + shown
-            code = []
-    yield _fold(code)
+    return "\n".join(filter(None, (_output(output, formulas) for output in cell.get("outputs", ()))))
 
 
 def _fold(code: list[str]) -> str:
     source = "\n\n".join(code).strip()
-    return f'<details class="code"><summary>Code</summary>{python_html(source)}</details>' if source else ""
+    return f'<details class="code"><summary>Code</summary>{_python(source)}</details>' if source else ""
 
 
 def _output(output: NotebookNode, formulas: Formulas) -> str:
@@ -50,7 +53,7 @@ def _output(output: NotebookNode, formulas: Formulas) -> str:
         return data["text/html"]
     for kind in ("text/markdown", "text/latex"):
         if kind in data:
-            return markdown_html(data[kind], formulas)
+            return _markdown(data[kind], formulas)
     if "image/png" in data:
         return f'<figure><img src="data:image/png;base64,{data["image/png"]}"></figure>'
     return _plain(data.get("text/plain", ""))
@@ -58,3 +61,29 @@ def _output(output: NotebookNode, formulas: Formulas) -> str:
 
 def _plain(text: str) -> str:
     return f'<pre class="output">{html.escape(text)}</pre>' if text.strip() else ""
+
+
+def _python(source: str) -> str:
+    return pygments.highlight(source, PythonLexer(), _CODE)
+
+
+def _markdown(text: str, formulas: Formulas) -> str:
+    """Markdown, read as Jupyter reads it."""
+    return MarkdownWithMath(renderer=_Renderer(formulas)).render(text)
+
+
+class _Renderer(mistune.HTMLRenderer):
+    """Draws the formulas that nbconvert's parser finds."""
+
+    def __init__(self, formulas: Formulas) -> None:
+        super().__init__(escape=False)
+        self._formulas = formulas
+
+    def inline_math(self, body: str) -> str:
+        return self._formulas.draw(body, inline=True)
+
+    def block_math(self, body: str) -> str:
+        return self._formulas.draw(body, inline=False)
+
+    def latex_environment(self, name: str, body: str) -> str:
+        return self.block_math(rf"\begin{{{name}}}{body}\end{{{name}}}")

@@ -17,11 +17,8 @@ from ._images import Images
 _EXHIBIT = re.compile(r"(table|figure)-(\d+)")
 _EMBEDDED = re.compile(r"data:image/(png|jpeg);base64,(.*)", re.DOTALL)
 
-
-@dataclass(frozen=True)
-class Link:
-    text: str
-    address: str
+Link = tuple[str, str]
+"""A text and an address."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +46,7 @@ def read_chapter(notebook: Path, chapters: Collection[str], images: Images) -> C
     """`chapters` names the notebooks that have a page; a link to any other becomes plain text."""
     cells = nbformat.read(notebook, as_version=4).cells
     formulas = Formulas()
-    body = _fitted(cells_html(cells, formulas) + formulas.glyphs(), chapters, images)
+    body = _fitted("\n".join(cells_html(cells, formulas)) + formulas.glyphs(), chapters, images)
     formulas = Formulas()
     tagged = [outputs_html(cell, formulas) for cell in cells if "findings" in cell.metadata.get("tags", ())]
     findings = _fitted("".join(tagged) + formulas.glyphs(), chapters, images)
@@ -108,12 +105,12 @@ def _sections(soup: BeautifulSoup) -> list[Link]:
         while soup.find(id=anchor):
             anchor += "-again"
         heading["id"] = anchor
-    return [Link(heading.decode_contents(), f"#{heading['id']}") for heading in soup.select("h2")]
+    return [(heading.decode_contents(), f"#{heading['id']}") for heading in soup.select("h2")]
 
 
 def _exhibits(soup: BeautifulSoup, page: str) -> list[Link]:
     numbered = (_EXHIBIT.fullmatch(str(figure["id"])) for figure in soup.select("figure[id]"))
-    return [Link(f"{name[1].title()} {int(name[2])}", f"{page}#{name[0]}") for name in numbered if name]
+    return [(f"{name[1].title()} {int(name[2])}", f"{page}#{name[0]}") for name in numbered if name]
 
 
 def _anchor(text: str) -> str:

@@ -15,7 +15,7 @@ import string
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from html import escape
+from itertools import groupby
 from pathlib import Path
 from typing import Any, Self
 from urllib.parse import quote
@@ -28,8 +28,8 @@ from ...core._files import write_atomically
 from ...output._style import render, styled
 from ...output._text import inert, printable
 from .._study import STORED_ONLY, Study
-from . import _html, _latex
 from ._table_cells import Cell, Column
+from ._templates import filled
 
 _PIXELS_PER_INCH = 96
 
@@ -53,9 +53,9 @@ class _Exhibit:
         write_atomically(path, content)
         self.files[kind] = path
 
-    def _caption_html(self) -> str:
+    def _html(self, **parts: Any) -> str:
         links = {kind: _link(path) for kind, path in self.files.items()}
-        return _html.caption(self.label, self.caption, self.profile, links)
+        return filled("exhibit.html", exhibit=self, links=links, **parts)
 
     def __repr__(self) -> str:
         return f"<{self.label or type(self).__name__}: {self.caption}>"
@@ -84,22 +84,25 @@ class Table(_Exhibit):
     def saved(self, study: Study, name: str) -> Self:
         """Write tables/NAME.csv and tables/NAME.tex."""
         self.name, self.profile = name, study.profile.name
-        rows, folder = self.rows(), study.out / "tables"
-        caption = f"{self.caption} Profile: {self.profile}."
-        latex = _latex.document(name, caption, self.columns, rows, *self._foot(rows))
+        folder = study.out / "tables"
         self._write("CSV", folder / f"{name}.csv", _csv(self.data, self.profile))
-        self._write("LaTeX", folder / f"{name}.tex", latex)
+        self._write("LaTeX", folder / f"{name}.tex", filled("table.tex", exhibit=self, **self._parts()))
         return self
 
-    def _foot(self, rows: list[list[Cell]]) -> tuple[dict[str, str], Sequence[str]]:
+    def _parts(self) -> dict[str, Any]:
+        rows = self.rows()
         used = {mark for row in rows for cell in row for mark in cell.marks}
-        legend = {mark: meaning for mark, meaning in self.legend.items() if mark in used}
-        return legend, self.notes if rows else [self.empty]
+        groups = groupby(column.group for column in self.columns)
+        return {
+            "columns": self.columns,
+            "groups": [(heading, len(list(members))) for heading, members in groups],
+            "rows": rows,
+            "legend": {mark: meaning for mark, meaning in self.legend.items() if mark in used},
+            "notes": " ".join(self.notes) if rows else self.empty,
+        }
 
     def _repr_html_(self) -> str:
-        rows = self.rows()
-        grid = _html.grid(self.columns, rows) if rows else ""
-        return _html.exhibit(self._caption_html() + grid + _html.notes(*self._foot(rows)), self.name)
+        return self._html(**self._parts())
 
 
 @dataclass(repr=False, eq=False)
@@ -121,9 +124,7 @@ class Figure(_Exhibit):
     def _repr_html_(self) -> str:
         png = self.files["PNG"].read_bytes() if self.files else render(self.figure, "png")
         width = round(self.figure.get_figwidth() * _PIXELS_PER_INCH)
-        source = "data:image/png;base64," + base64.b64encode(png).decode()
-        image = f'<img src="{source}" alt="{escape(self.alt)}" width="{width}">'
-        return _html.exhibit(image + self._caption_html(), self.name)
+        return self._html(png=base64.b64encode(png).decode(), width=width)
 
 
 @contextmanager

@@ -83,15 +83,9 @@ def _tidy(notebook: Any, profile: str, out: Path) -> None:
             cell.metadata.pop(name, None)
         if _is_injected(cell):
             cell.id, cell.source = "injected-parameters", f"profile = {json.dumps(profile)}"
-    places: list[Any] = [
-        out,
-        Path.cwd(),
-        Path(__file__).parents[3],
-        sys.prefix,
-        sys.base_prefix,
-        tempfile.gettempdir(),
-    ]
-    folders = {str(place) for place in (*places, Path.home()) if len(Path(place).parts) > 1}
+    code = Path(__file__).parents[3], Path(sys.prefix), Path(sys.base_prefix)
+    places = *code, out, Path.cwd(), Path.home(), Path(tempfile.gettempdir())
+    folders = {str(place) for place in places if len(place.parts) > 1}
     longest_first = "|".join(map(re.escape, sorted(folders, key=len, reverse=True)))
     pattern = re.compile(rf"(?<![\w./+])(?:{longest_first})(?![\w-])")
     for cell in notebook.cells:
