@@ -1,7 +1,7 @@
 """What each part of the local search is worth: the search with that part switched off.
 
 The cases are those of the grid with n >= 280 and k < n, and the `large` ones. Each run has one core and the
-same short time. "Best" is the optimum, or in an open case the cheapest tree of any run.
+same short time. Each cost is set against the reference optimum.
 """
 
 from collections import defaultdict
@@ -43,14 +43,11 @@ def run() -> str:
         if case[2] in degrees
     ]
     costs = in_processes(_cost, [task[1:] for task in tasks])
-    best = {case: case[4] for case in cases}
-    for (_, case, _, _), cost in zip(tasks, costs, strict=True):
-        best[case] = min(best[case], cost)
     excesses = defaultdict(list)
     for (part, case, _, _), cost in zip(tasks, costs, strict=True):
-        excesses[part, case[2]].append(cost / best[case] - 1)
+        excesses[part, case[2]].append(cost / case[4] - 1)
     rows = [[part, *_cells(excesses[part, 2]), *_cells(excesses[part, 3])] for part, _, _ in VARIANTS]
-    header = ["switched off", "d = 2: above the best", "best found", "d = 3: above the best", "best found"]
+    header = ["switched off", "d = 2: above the optimum", "reached", "d = 3: above the optimum", "reached"]
     return f"{table(header, rows)}\n\nMeans over {len(cases)} cases and {SEEDS} seeds, at {SECONDS} s a run."
 
 
@@ -62,9 +59,9 @@ def _cells(excesses: list[float]) -> list[str]:
 
 def _cost(case: tuple, seed: int, tactics: Tactics) -> float:
     """A run ends early at a known optimum, which saves time and changes no figure."""
-    name, k, d, status, listed = case
+    name, k, d, _, optimum = case
     searcher = Searcher(pose(instance(name), k, d), seed, tactics)
     control = Control(SECONDS)
-    while not (control.expired() or (status == "optimal" and searcher.cost <= listed * (1 + SAME))):
+    while not (control.expired() or searcher.cost <= optimum * (1 + SAME)):
         searcher.search(control, 100)
     return searcher.cost
