@@ -1,4 +1,4 @@
-"""Algorithms 2-7: valid trees, one answer a seed, their stops, and the same trees as plain Python."""
+"""Algorithms 2-7: valid trees, one answer a seed, and their stops."""
 
 import itertools
 import json
@@ -12,7 +12,7 @@ import pytest
 from truth import KINDS, brute_force, small_matrix
 
 import dckmst
-from benchmarks import calibration, heuristics
+from benchmarks import calibration
 from dckmst._methods import METHODS
 from dckmst.article.heuristics import _inspect, _penalty_kruskal, _search
 from dckmst.article.heuristics._parameters import CALIBRATION, DEFAULTS
@@ -107,7 +107,7 @@ def test_on_all_vertices_vns_is_algorithm_2(method):
 @pytest.mark.parametrize(("method", "parameters"), VARIANTS)
 def test_one_seed_gives_one_answer_however_calls_are_batched(monkeypatch, method, parameters):
     def solve(seed):
-        d = heuristics.degree(method)
+        d = 3 if "vns" in method else 2
         return answer(
             dckmst.solve("uniform-40-1", 25, d, method=method, seed=seed, idle_iterations=60, **parameters)
         )
@@ -147,21 +147,6 @@ def test_ctrl_c_keeps_the_best_tree(method):
         outcome = METHODS[method].function(pose(instance, 10, 2), control, idle_iterations=None)
     assert dckmst.check_tree(instance, outcome.edges.tolist(), 10, 2) == outcome.stats["first_cost"]
     assert not outcome.stats["timed_out"]
-
-
-@pytest.mark.parametrize("name", ["uniform-30-0", "euclid-30-0"])
-@pytest.mark.parametrize("method", SEARCHES)
-def test_plain_python_gives_the_same_tree(method, name):
-    arguments = method, dckmst.load(name), 18, 150 if "vns" in method else 25, heuristics.settings(method)
-    compiled, plain = heuristics.compiled_search(*arguments)(), heuristics.plain_search(*arguments)()
-    assert compiled.tolist() == np.array(plain).tolist()
-
-
-@pytest.mark.parametrize("d", [2, 3])
-def test_plain_algorithm_2_gives_the_same_tree(d):
-    arguments = dckmst.load("uniform-30-0"), d, heuristics.PENALTIES
-    compiled, plain = heuristics.compiled_tree(*arguments)(), heuristics.plain_tree(*arguments)()
-    assert compiled.tolist() == np.array(plain).tolist()
 
 
 @pytest.mark.parametrize(

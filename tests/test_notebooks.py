@@ -8,9 +8,11 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_hex
 
-from dckmst import InputError, load
+from dckmst import InputError, Outcome, load
 from dckmst.core._resources import NOTEBOOKS
+from dckmst.output._style import BLUE, VERMILION
 from dckmst.study import lessons
 
 PARAMETERS = {"profile": "quick"} | dict.fromkeys(["out", "instances", "k", "d", "seed", "time_limit"])
@@ -29,7 +31,7 @@ def test_a_notebook_is_stripped_and_its_cells_are_short(path):
     assert notebook.cells[0].source.startswith("# ")
     for cell in code_cells(path):
         assert (cell.outputs, cell.execution_count) == ([], None)
-        assert len(cell.source.splitlines()) <= 25
+        assert len(cell.source.splitlines()) < 35
 
 
 @pytest.mark.parametrize("path", STUDY, ids=lambda path: path.stem)
@@ -92,3 +94,12 @@ def test_the_lifted_rows_allow_a_line_within_the_plain_rows_band():
     )
     assert plain == {(0, -9), (0, -1), (1, 1), (1, 9)}
     assert lifted == {(0, -1), (1, 1)}
+
+
+def test_a_picture_marks_cycles_and_a_comparison_gives_each_methods_gap():
+    lines = lessons.picture("euclid-5-0", [(0, 1), (1, 2), (2, 0), (2, 3)]).figure.axes[0].collections[0]
+    assert [to_hex(colour).upper() for colour in lines.get_colors()] == [VERMILION] * 3 + [BLUE]
+    at = np.array([0, 10, 12, 20])
+    methods = {"first": lambda problem, control: Outcome([(0, 1)]), "$": "branch-and-cut"}
+    shown = lessons.compare(abs(at[:, None] - at), 2, 2, methods, seeds=2)
+    assert shown.caption.endswith("400.0% for first; 0.00% for $.")

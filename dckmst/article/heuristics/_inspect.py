@@ -57,8 +57,7 @@ def learnt(
     """What vns-ql, aco, ant-q or q-learning has learnt after this many iterations."""
     if method not in _TABLES:
         raise InputError(f"Only {', '.join(_TABLES)} learn a table, not {method!r}.")
-    search = begin(method, _pose(method, instance, k, d), seed, **parameters)
-    iterate(search, iterations)
+    search = searched(method, instance, k, d, iterations, seed, **parameters)
     table, edges = getattr(search.state, _TABLES[method]), search.edges()
     return Learnt(table, edges, cost_of(search.costs, edges))
 
@@ -70,12 +69,16 @@ def begin(method: str, problem: Problem, seed: int, **parameters: Any) -> Search
     return import_module(chosen.function.__module__).begin(problem, seed, **settings)
 
 
-def iterate(search: Search, iterations: int) -> None:
-    """Start a search and run exactly this many iterations."""
+def searched(
+    method: str, instance: Any, k: int, d: int, iterations: int, seed: int, **parameters: Any
+) -> Search:
+    """The same after exactly this many iterations."""
+    search = begin(method, _pose(method, instance, k, d), seed, **parameters)
     search.start(Control())
     done = 1
     while done < iterations and not search.settled:
         done += search.advance(iterations, iterations - done)[1]
+    return search
 
 
 def _pose(method: str, instance: Any, k: int | None, d: int) -> Problem:

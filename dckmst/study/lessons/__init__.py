@@ -5,15 +5,15 @@ An instance is anything that `dckmst.load` takes. Captions are computed, so they
 
 from ._budget import budget, parameters
 from ._cuts import cut_rounds, elimination, violated_cut
-from ._formulations import reductions, six_models, subtour_rounds
-from ._paths import learning, q_table, window
+from ._heuristics import compare, convergence, learning, penalty_rounds, q_table, swap_table, window
+from ._models import lifted_row, lifting, reductions, relaxation, six_models, subtour_rounds
 from ._proofs import proof_figure, proof_findings, proof_table
-from ._relaxations import lifted_row, lifting, relaxation
 from ._samples import confidence, families
-from ._searches import convergence, penalty_rounds, swap_table
+from ._shared import picture
 
 __all__ = [
     "budget",
+    "compare",
     "confidence",
     "convergence",
     "cut_rounds",
@@ -24,6 +24,7 @@ __all__ = [
     "lifting",
     "parameters",
     "penalty_rounds",
+    "picture",
     "proof_figure",
     "proof_findings",
     "proof_table",

@@ -3,13 +3,12 @@
 import numpy as np
 
 from ..._solve import solve
-from ...output._plot import draw
 from ...output._style import GREY, INK, method_colour
 from ...readers._load import load
 from .._gaps import half_width
 from ..report._exhibits import Figure, drawing
 from ..report._table_cells import number
-from ._shared import optimum
+from ._shared import Panel, optimum
 
 
 def families(n: int, k: int, d: int, *, seed: int = 0) -> Figure:
@@ -26,8 +25,7 @@ def families(n: int, k: int, d: int, *, seed: int = 0) -> Figure:
             ax.set(title=instance.name, xlabel="cost of an edge", ylabel="edges")
             facts.append(f"{number(taken.mean())} on {instance.name}, against {number(costs.mean())} for all")
         figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
-        draw(instance, tree.edges, axes[2], names=False)
-        axes[2].set_title(f"The optimal tree of {instance.name}")
+        Panel(f"The optimal tree of {instance.name}", tree.edges).paint(instance, axes[2])
     caption = f"With k = {k} and d = {d}, the optimal tree's edges average {facts[0]}; and {facts[1]}."
     return Figure(caption, "Two histograms of edge costs, one flat and one humped, and a tree.", figure)
 

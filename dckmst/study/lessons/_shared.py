@@ -1,16 +1,29 @@
-"""What the worked examples have in common."""
+"""What the worked examples have in common: the optimum, words for it, and pictures of edges."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+import networkx as nx
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
 
 from ..._solve import solve
 from ...core._errors import InputError
 from ...core._instance import Instance
+from ...output._layout import positions
+from ...output._plot import draw
+from ...output._style import BLUE, GREY, ORANGE, VERMILION
 from ...output._tree import numbered_edges
+from ...readers._load import load
 from .._gaps import excess, same
+from ..report._exhibits import Figure, drawing
 from ..report._table_cells import number, percent
+
+LP_TOLERANCE = 1e-6
+_LABEL_SIZE = np.array([0.09, 0.045])
+"""As shares of a panel's width and height."""
 
 
 class Tree(NamedTuple):
@@ -38,6 +51,64 @@ def case(instance: Instance, k: int, d: int | None) -> str:
     return f"{instance.name} with k = {k} and {f'd = {d}' if d else 'no degree bound'}"
 
 
-def spaced(items: Sequence[Any], most: int) -> list[int]:
-    """The positions of at most so many items, evenly spaced from the first to the last."""
-    return np.unique(np.linspace(0, len(items) - 1, most).round().astype(int)).tolist()
+def spaced(rounds: Sequence[Any], most: int) -> dict[int, Any]:
+    """At most so many rounds, evenly spaced from the first to the last, by their numbers from 1."""
+    return {at + 1: rounds[at] for at in map(round, np.linspace(0, len(rounds) - 1, most))}
+
+
+class Panel(NamedTuple):
+    title: str
+    edges: np.ndarray
+    shares: np.ndarray | None = None
+    """How much of each edge an LP takes."""
+    ringed: Any = ()
+    behind: Any = ()
+    """Other edges, thin and grey."""
+    red_cycles: bool = False
+    look: Mapping[str, Any] = {}
+    """Options of `draw`."""
+
+    def paint(self, instance: Instance, ax: Axes) -> None:
+        at, options = positions(instance), {"names": False, **self.look}
+        lines = draw(instance, self.edges, ax, **options).collections[0]
+        if self.shares is not None:
+            whole = self.shares > 1 - LP_TOLERANCE
+            lines.set(color=np.where(whole, BLUE, ORANGE).tolist(), linewidth=0.6 + 1.4 * self.shares)
+            _label(ax, at[self.edges[~whole]].mean(axis=1), self.shares[~whole])
+        elif self.red_cycles:
+            bridges = set(map(frozenset, nx.bridges(nx.MultiGraph(self.edges.tolist()))))
+            lines.set(color=[BLUE if frozenset(edge) in bridges else VERMILION for edge in self.edges])
+        behind: Any = at[np.array(self.behind, int).reshape(-1, 2)]
+        ax.add_collection(LineCollection(behind, color=GREY, linewidth=0.7, zorder=0))
+        ax.scatter(*at[list(self.ringed)].T, s=170, facecolors="none", edgecolors=VERMILION, linewidths=1.5)
+        ax.set_title(self.title)
+
+
+def _label(ax: Axes, middles: np.ndarray, shares: np.ndarray) -> None:
+    """Write each share where there is room."""
+    box = {"facecolor": "white", "edgecolor": "none", "pad": 0.5, "alpha": 0.8}
+    room = _LABEL_SIZE * [np.ptp(ax.get_xlim()), np.ptp(ax.get_ylim())]
+    taken: list[np.ndarray] = []
+    for middle, share in zip(middles, shares, strict=True):
+        if all((abs(middle - other) > room).any() for other in taken):
+            taken.append(middle)
+            ax.text(middle[0], middle[1], f"{share:.2f}", size=7, ha="center", va="center", bbox=box)
+
+
+def side_by_side(instance: Instance, panels: Sequence[Panel], caption: str, alt: str) -> Figure:
+    side = min(9.6 / len(panels), 4)
+    with drawing(columns=len(panels), size=(side * len(panels), side + 0.5)) as (figure, axes):
+        for ax, panel in zip(axes, panels, strict=True):
+            panel.paint(instance, ax)
+        if any(panel.shares is not None for panel in panels):
+            keys = [Line2D([], [], color=colour, linewidth=2) for colour in (BLUE, ORANGE)]
+            figure.legend(keys, ["a whole edge", "part of an edge"], loc="outside lower center", ncols=2)
+    return Figure(caption, alt, figure)
+
+
+def picture(instance: Any, edges: Any, caption: str = "", *, ringed: Any = ()) -> Figure:
+    """Any pairs of vertices 0..n-1, with cycles in red; or a mapping from pair to its share in an LP."""
+    shares = np.array(list(edges.values()), float) if isinstance(edges, Mapping) else None
+    pairs = np.array(list(edges), int).reshape(-1, 2)
+    panel = Panel("", pairs, shares, ringed, red_cycles=True, look={"names": None})
+    return side_by_side(load(instance), [panel], caption, "The vertices, and the edges taken among them.")
