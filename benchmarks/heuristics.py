@@ -44,7 +44,7 @@ def plain(method, instance, k, d, iterations, seed=0, **parameters):
     if method == "vns-ql":
         theta = parameters.pop("theta")
         parameters = {"theta": theta, "schedule": partial(trees.learning, **parameters)}
-    if method == "q-learning" and "reward" in parameters:
+    if method == "q-learning":
         parameters["reward"] = getattr(agent, parameters["reward"])
     searches = {"aco": ants.ant_system, "ant-q": ants.ant_q, "q-learning": agent.agent}
     function = searches.get(method, trees.search)

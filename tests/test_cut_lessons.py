@@ -52,7 +52,9 @@ def test_the_table_sets_the_root_beside_the_models(tmp_path):
     assert row["optimum"] == pytest.approx(best)
     assert row["root_gap_percent"] == pytest.approx(100 * (1 - row["root_bound"] / best), abs=1e-6)
     assert row["mtz_lp_gap_percent"] == pytest.approx(100 * (1 - models.lp_value["mtz"] / best), abs=1e-4)
-    assert row["model_seconds"] == models.solver_seconds[row["fastest_model"]] == models.solver_seconds.min()
+    fastest = study.frame("models", "aided").groupby("method").solver_seconds.min()
+    assert row["model_seconds"] == fastest[row["fastest_model"]] == fastest.min()
+    assert "2 s for a model, and 2 s for one with aids." in lessons.proof_table(study).notes[0]
     assert "settles **1**, and at least one of the models **1**" in lessons.proof_findings(study).markdown
     assert lessons.proof_figure(study).files["PNG"].is_file()
 

@@ -11,9 +11,10 @@ import pytest
 from matplotlib.colors import to_hex
 
 from dckmst import InputError, Outcome, load
+from dckmst.article.heuristics._parameters import DEFAULTS
 from dckmst.core._resources import NOTEBOOKS
 from dckmst.output._style import BLUE, VERMILION
-from dckmst.study import lessons
+from dckmst.study import Study, lessons
 
 PARAMETERS = {"profile": "quick"} | dict.fromkeys(["out", "instances", "k", "d", "seed", "time_limit"])
 ALL = sorted(NOTEBOOKS.glob("*.ipynb"))
@@ -103,3 +104,24 @@ def test_a_picture_marks_cycles_and_a_comparison_gives_each_methods_gap():
     methods = {"first": lambda problem, control: Outcome([(0, 1)]), "$": "branch-and-cut"}
     shown = lessons.compare(abs(at[:, None] - at), 2, 2, methods, seeds=2)
     assert shown.caption.endswith("400.0% for first; 0.00% for $.")
+
+
+@pytest.mark.parametrize(
+    ("rule", "stop"),
+    [
+        ("idle_seconds = 1\nidle_from = 10", "1 s without improvement, but not before 10 s"),
+        ("idle_seconds = 0.5\nidle_iterations = 7", "0.5 s or 7 iterations without improvement"),
+    ],
+)
+def test_the_settings_table_gives_the_profiles_stop_and_a_number_for_theta(tmp_path, rule, stop):
+    (tmp_path / "mine.toml").write_text(f"[heuristics]\n{rule}\n")
+    (row,) = lessons.parameters(Study(tmp_path / "mine.toml", tmp_path), "vns").data.to_dict("records")
+    assert row["stops after"] == stop
+    assert row["parameters"].startswith(f"theta = {DEFAULTS['vns']['theta']} (")
+
+
+@pytest.mark.parametrize(("reward", "shown"), [("inverse", "1/c"), ("negative", "−c")])
+def test_an_agent_that_tries_every_move_learns_the_nearest_neighbours(reward, shown):
+    caption = lessons.q_table("euclid-6-0", 4, reward=reward, epsilon=1, gamma=0, alpha=1).caption
+    assert f"the reward {shown}, the agent has tried 30 of the 30 moves" in caption
+    assert caption.endswith("from 6 of the 6 vertices.")

@@ -21,7 +21,7 @@ TWINS = [
     ("vns-ql", {"theta": 1, **RATES}),
     ("aco", {"ants": 3, "alpha": 2, "beta": 1, "evaporation": 0.3, "deposit": 5}),
     ("ant-q", {"ants": 3, "beta": 1, "reward": 4, **RATES}),
-    ("q-learning", settings("q-learning") | RATES),
+    *[("q-learning", {"reward": reward, **RATES}) for reward in ("inverse", "negative")],
 ]
 
 
@@ -36,11 +36,14 @@ def test_a_search_gives_the_tree_of_its_compiled_twin(method, parameters, name, 
 
 @pytest.mark.parametrize(("d", "theta", "rounds"), [(2, 0.03, 100), (2, 1, 100), (3, 0.2, 100), (2, 0.2, 2)])
 def test_algorithm_2_gives_the_tree_of_its_compiled_twin(d, theta, rounds):
-    arguments, parameters = (
-        ("penalty-kruskal", dckmst.load("uniform-24-0"), 24, d, 1),
-        {"theta": theta, "rounds": rounds},
-    )
-    assert plain(*arguments, **parameters) == compiled(*arguments, **parameters)
+    arguments = "penalty-kruskal", dckmst.load("uniform-24-0"), 24, d, 1
+    assert plain(*arguments, theta=theta, rounds=rounds) == compiled(*arguments, theta=theta, rounds=rounds)
+
+
+@pytest.mark.parametrize(("k", "calibrated"), [(14, "vns"), (24, "penalty-kruskal")])
+def test_the_twins_own_theta_is_the_searchs_unless_there_is_one_set(k, calibrated):
+    arguments = "vns", dckmst.load("uniform-24-0"), k, 2, 10
+    assert plain(*arguments, **settings(calibrated)) == compiled(*arguments)
 
 
 def teaching(name):

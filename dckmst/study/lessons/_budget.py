@@ -3,9 +3,12 @@
 import pandas as pd
 
 from ..._methods import find_method
-from ...output._text import counted
+from ...article.heuristics._penalty_kruskal import SEARCH_THETA, THETA
 from .._study import Study
 from ..report._exhibits import Prose, Table, say
+from ._words import words
+
+_IDLE = ("idle_seconds", "idle_iterations", "idle_from")
 
 
 def budget(study: Study) -> Prose:
@@ -15,18 +18,12 @@ def budget(study: Study) -> Prose:
 
 def parameters(study: Study, *methods: str) -> Table:
     """The heuristics' parameters and stopping rule in this study."""
-    settings = study.profile.heuristics
-    stop = {"idle_seconds": settings.idle_seconds, "idle_iterations": settings.idle_iterations}
-    rows = []
+    usual, rows = {name: getattr(study.profile.heuristics, name) for name in _IDLE}, []
     for method in methods:
-        values = find_method(method).parameters({**stop, **study.profile.parameters.get(method, {})})
-        idle = {"s": values.pop("idle_seconds"), "iterations": values.pop("idle_iterations")}
-        patience = " or ".join(f"{limit} {unit}" for unit, limit in idle.items() if limit)
-        listed = ", ".join(f"{name} = {value}" for name, value in values.items())
-        rows.append((method, listed, f"{patience} without improvement" if patience else "the time limit"))
-    seeds = counted(len(settings.seeds), "seed", "seeds")
-    caption = (
-        f"The settings in the profile {study.profile.name}, where each case is run with {seeds} "
-        f"for at most {settings.time_limit:g} s."
-    )
-    return Table(caption, pd.DataFrame(rows, columns=["method", "parameters", "stops after"]))
+        values = find_method(method).parameters(usual | dict(study.profile.parameters.get(method, {})))
+        if values.get("theta") == "auto":
+            values["theta"] = f"{SEARCH_THETA} ({THETA} where k = n)"
+        listed = ", ".join(f"{name} = {value}" for name, value in values.items() if name not in _IDLE)
+        rows.append((method, listed, words("parameters", "stop", **values)))
+    data = pd.DataFrame(rows, columns=["method", "parameters", "stops after"])
+    return Table(words("parameters", "caption", profile=study.profile), data)

@@ -9,19 +9,17 @@ from matplotlib.lines import Line2D
 
 from ..._solve import solve
 from ...article.heuristics import _inspect
-from ...article.heuristics._tours import positive_lengths
 from ...core._errors import InputError
 from ...output._style import GREY, INK, method_colour
 from ...output._text import counted
 from ...readers._load import load
 from .._gaps import excess
 from ..report._exhibits import Figure, drawing
-from ..report._table_cells import number, percent
-from ._shared import Panel, case, optimum, side_by_side, spaced, versus
+from ..report._table_cells import number
+from ._shared import Panel, optimum, side_by_side, spaced
+from ._words import captioned
 
 _LEARNT = {"aco": "pheromone", "ant-q": "AQ", "q-learning": "Q"}
-_AGENT: dict[str, Any] = {"alpha": 0.2, "gamma": 0, "epsilon": 0.05}
-"""The agent of the Q-learning notebook. Its values start at 0 and grow, so they can be drawn as widths."""
 
 
 def penalty_rounds(instance: Any, d: int, **parameters: Any) -> Figure:
@@ -33,31 +31,24 @@ def penalty_rounds(instance: Any, d: int, **parameters: Any) -> Figure:
         for at, this in spaced(rounds, 3).items()
     ]
     panels.append(Panel(f"Optimum: {number(best.cost)}", best.edges, look={"colour": INK}))
-    caption = (
-        f"Algorithm 2 on {case(instance, instance.n, d)}; a ring marks a degree above {d}. The MST has "
-        f"{counted(len(rounds[0].crowded), 'such vertex', 'such vertices')}. After "
-        f"{counted(len(rounds), 'round', 'rounds')} there is none, and the cost is "
-        f"{versus(rounds[-1].cost, best.cost)}."
-    )
-    return side_by_side(instance, panels, caption, "Trees with ever fewer ringed vertices, and the optimum.")
+    return side_by_side(instance, panels, "penalty_rounds", d=d, rounds=rounds, best=best)
 
 
 def compare(instance: Any, k: int, d: int, methods: Mapping[str, Any], *, seeds: int = 5) -> Figure:
     """How far above the optimum each method ends, a dot for each seed. `methods` has them by their labels."""
     instance = load(instance)
-    best, medians = optimum(instance, k, d).cost, []
+    best, medians = optimum(instance, k, d).cost, {}
     with drawing(size=(7.5, 0.9 + 0.5 * len(methods))) as (figure, (ax,)):
         for row, (label, method) in enumerate(methods.items()):
             runs = [solve(instance, k, d, method=method, seed=seed, progress=False) for seed in range(seeds)]
             gaps = [np.nan if run.cost is None else excess(run.cost, best) for run in runs]
             ax.plot(gaps, row + np.linspace(-0.25, 0.25, seeds), "o")
-            ax.vlines(np.median(gaps), row - 0.35, row + 0.35, color=INK)
-            medians.append(f"{percent(float(np.median(gaps)))}% for {label}")
+            medians[label] = np.median(gaps)
+            ax.vlines(medians[label], row - 0.35, row + 0.35, color=INK)
         ax.axvline(0, color=GREY, linewidth=1, linestyle="--")
         ax.set_yticks(range(len(methods)), list(methods), parse_math=False)
         ax.set(xlabel="% above the optimum", ylim=(len(methods) - 0.5, -0.5))
-    caption = f"A dot for each seed on {case(instance, k, d)}. The bars are medians: {'; '.join(medians)}."
-    return Figure(caption, "A row of dots for each method, further left where it does better.", figure)
+    return captioned(figure, "compare", instance=instance, k=k, d=d, medians=medians)
 
 
 def convergence(
@@ -65,29 +56,23 @@ def convergence(
 ) -> Figure:
     """The best cost so far against the iteration, a line for each seed."""
     instance = load(instance)
-    best = optimum(instance, k, d).cost
-    endings = []
+    best, medians, idle = optimum(instance, k, d).cost, {}, idle_iterations
     with drawing(size=(7.5, 3.8)) as (figure, (ax,)):
         for method in methods:
             finals = []
             for seed in range(seeds):
-                result = solve(
-                    instance, k, d, method=method, seed=seed, progress=False, idle_iterations=idle_iterations
-                )
-                _, steps, costs = np.array(result.stats["trace"]).T
-                steps, costs = [*steps, result.stats["iterations"]], [*costs, costs[-1]]
+                run = solve(instance, k, d, method=method, seed=seed, progress=False, idle_iterations=idle)
+                _, steps, costs = np.array(run.stats["trace"]).T
+                steps, costs = [*steps, run.stats["iterations"]], [*costs, costs[-1]]
                 ax.step(steps, costs, where="post", color=method_colour(method), linewidth=1.2, alpha=0.85)
                 finals.append(costs[-1])
-            endings.append(f"The median run of {method} ends at {versus(float(np.median(finals)), best)}.")
+            medians[method] = np.median(finals)
         line = ax.axhline(best, color=INK, linewidth=1, linestyle="--")
         keys = [Line2D([], [], color=method_colour(method)) for method in methods]
         ax.legend([*keys, line], [*methods, "optimum"], loc="upper right")
         ax.set(xscale="log", xlabel="iteration (log scale)", ylabel="best cost so far")
-    caption = (
-        f"{counted(seeds, 'seed', 'seeds')} of each method on {case(instance, k, d)}, each stopped after "
-        f"{idle_iterations} iterations without improvement. {' '.join(endings)}"
-    )
-    return Figure(caption, "Step lines of cost that fall toward a dashed line at the optimum.", figure)
+    facts = {"seeds": seeds, "idle": idle, "medians": medians, "best": best}
+    return captioned(figure, "convergence", instance=instance, k=k, d=d, **facts)
 
 
 def swap_table(instance: Any, k: int, d: int, *, iterations: int = 2000, seed: int = 0) -> Figure:
@@ -101,14 +86,7 @@ def swap_table(instance: Any, k: int, d: int, *, iterations: int = 2000, seed: i
         ax.grid(False)
         ax.invert_yaxis()
         figure.colorbar(cells, label="Q")
-    caption = (
-        f"The Q table after {iterations:,} iterations on {case(instance, k, d)}. "
-        f"Of its {table.size} entries, {np.count_nonzero(table)} have been rewarded"
-    )
-    if table.any():
-        state, action = np.unravel_index(table.argmax(), table.shape)
-        caption += f"; the largest says to follow s = {state + 1} with s = {action + 1}"
-    return Figure(caption + ".", "A ten by ten grid, darker where Q is larger.", figure)
+    return captioned(figure, "swap_table", instance=instance, k=k, d=d, iterations=iterations, table=table)
 
 
 def window(instance: Any, k: int) -> Figure:
@@ -129,12 +107,7 @@ def window(instance: Any, k: int) -> Figure:
         middle.locator_params(axis="x", integer=True)
         middle.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
         Panel(f"Optimal path: {number(best.cost)}", best.edges, look={"colour": INK}).paint(instance, right)
-    caption = (
-        f"The cheapest route through all {instance.n} vertices of {instance.name} (grey) has "
-        f"{counted(len(costs), 'run', 'runs')} of {k}. The best costs {versus(costs[first], best.cost)}."
-    )
-    alt = "A route with its cheapest stretch coloured, the cost of every stretch, and the optimal path."
-    return Figure(caption, alt, figure)
+    return captioned(figure, "window", instance=instance, k=k, costs=costs, best=best)
 
 
 def learning(
@@ -144,39 +117,34 @@ def learning(
     if method not in _LEARNT:
         raise InputError(f"This example is for {', '.join(_LEARNT)}, not {method!r}.")
     instance, name = load(instance), _LEARNT[method]
-    parameters = _AGENT if method == "q-learning" else {}
-    edges, panels, shares = np.transpose(np.triu_indices(instance.n, 1)), [], []
+    edges, panels, short = np.transpose(np.triu_indices(instance.n, 1)), [], []
+    cheapest = instance.matrix()[*edges.T].argsort()[: 2 * instance.n]
     for each in iterations:
-        state = _inspect.learnt(method, instance, k, iterations=each, seed=seed, **parameters)
-        values = (state.table + state.table.T)[*edges.T]
-        strong = np.argsort(values)[-2 * instance.n :]
-        look = {"weights": values[strong], "colour": method_colour(method), "vertices": []}
+        state = _inspect.learnt(method, instance, k, iterations=each, seed=seed)
+        tried = np.where(state.table == 0, -np.inf, state.table)  # Q may be negative, but starts at 0.
+        values = np.maximum(tried, tried.T)[*edges.T]
+        strong = np.argsort(values)[-min(2 * instance.n, np.isfinite(values).sum()) :]
+        weights = values[strong] - min(values[strong].min(), 0)
+        look = {"weights": weights, "colour": method_colour(method), "vertices": []}
         panels.append(Panel(f"After {counted(each, 'iteration', 'iterations')}", edges[strong], look=look))
-        shares.append(values[strong[-instance.n :]].sum() / values.sum())
+        short.append(np.isin(strong[-instance.n :], cheapest).sum())
     panels.append(Panel(f"Best path: {number(state.cost)}", state.edges, look={"colour": INK}))
-    caption = (
-        f"{method} on {case(instance, k, 2)}. The edges with the most {name} are drawn, wider for more. "
-        f"The {instance.n} strongest hold {shares[0]:.0%} of the total in the first picture and "
-        f"{shares[-1]:.0%} in the last. "
-        f"The best path costs {versus(state.cost, optimum(instance, k, 2).cost)}."
-    )
-    return side_by_side(instance, panels, caption, f"The {name} on the edges over time, and the best path.")
+    facts = {"name": name, "short": short, "cost": state.cost, "best": optimum(instance, k, 2).cost}
+    return side_by_side(instance, panels, "learning", method=method, k=k, **facts)
 
 
-def q_table(instance: Any, k: int, *, iterations: int = 2000, seed: int = 0) -> Figure:
-    """The Q table of `q-learning` beside the rewards 1 / c that it learns from."""
+def q_table(instance: Any, k: int, *, iterations: int = 2000, seed: int = 0, **parameters: Any) -> Figure:
+    """The Q table of `q-learning` beside the rewards that it learns from."""
     instance = load(instance)
-    table = _inspect.learnt("q-learning", instance, k, iterations=iterations, seed=seed, **_AGENT).table
-    rewards = 1 / positive_lengths(instance.matrix())
+    agent: Any = _inspect.searched("q-learning", instance, k, 2, iterations, seed, **parameters)
+    rewards = np.ma.masked_where(np.eye(instance.n, dtype=bool), agent.state.rewards)
+    table = np.ma.masked_equal(agent.state.table, 0)
     with drawing(columns=2, size=(8.5, 3.7)) as (figure, axes):
         for ax, values, title in zip(axes, (rewards, table), ("reward", "Q"), strict=True):
-            figure.colorbar(ax.imshow(values, cmap="Greens", vmin=0), label=title)
-            ax.set(xlabel="to vertex", ylabel="from vertex", title=f"Each move's {title}")
+            figure.colorbar(ax.imshow(values, cmap="Greens"), label=title)
+            ax.set(xlabel="to vertex", ylabel="from vertex", title=f"Each move's {title}", facecolor=GREY)
             ax.locator_params(integer=True)
             ax.grid(False)
-    nearest = int((table.argmax(axis=1) == rewards.argmax(axis=1)).sum())
-    caption = (
-        f"After {iterations:,} tours of {instance.name}, the largest Q of a row points at the nearest "
-        f"neighbour for {nearest} of the {instance.n} vertices."
-    )
-    return Figure(caption, "Two square grids, of rewards and of Q values, darker where larger.", figure)
+    nearest = (table.argmax(axis=1) == rewards.argmax(axis=1)).sum()
+    facts = {"reward": "1/c" if rewards.min() > 0 else "−c", "tried": table.count(), "nearest": nearest}
+    return captioned(figure, "q_table", instance=instance, iterations=iterations, **facts)

@@ -19,7 +19,8 @@ from ...readers._load import load
 from .._gaps import excess, same
 from ..report._exhibits import Figure, Table, drawing
 from ..report._table_cells import Column, number, percent
-from ._shared import LP_TOLERANCE, Panel, case, optimum, side_by_side, spaced, versus
+from ._shared import LP_TOLERANCE, Panel, optimum, side_by_side, spaced
+from ._words import captioned, words
 
 _ENUMERABLE = 9
 
@@ -29,9 +30,7 @@ def reductions(instance: Any, k: int) -> Figure:
     instance = load(instance)
     n, costs = instance.n, instance.matrix()
     if n > _ENUMERABLE or not instance.complete or costs.min() < 0:
-        raise InputError(
-            f"This example needs a complete graph of at most {_ENUMERABLE} vertices, costs >= 0."
-        )
+        raise InputError(f"This needs a complete graph of at most {_ENUMERABLE} vertices, with costs >= 0.")
     orders = np.array(list(permutations(range(n))))
     paths = costs[orders[:, :-1], orders[:, 1:]].sum(axis=1)
     trees = [_mst(costs, subset) for subset in combinations(range(n), k)]
@@ -43,11 +42,8 @@ def reductions(instance: Any, k: int) -> Figure:
     ]:
         tree = optimum(instance, size, d, "mtz")
         panels.append(Panel(f"{name}\nk = {size}, d = {d}: cost {number(tree.cost)}", tree.edges))
-        verdict = "agrees with" if same(tree.cost, truth) else "differs from"
-        checks.append(f"Its {name} {verdict} {source} ({number(truth)}).")
-    caption = f"The mtz model on three special cases of {instance.name}. {' '.join(checks)}"
-    alt = f"The same {n} points joined by a path through all, a tree on {k} of them, and a tree on all."
-    return side_by_side(instance, panels, caption, alt)
+        checks.append((name, tree.cost, truth, source))
+    return side_by_side(instance, panels, "reductions", k=k, checks=checks)
 
 
 def _mst(costs: np.ndarray, vertices: Sequence[int]) -> float:
@@ -65,8 +61,7 @@ def six_models(instance: Any, k: int, d: int) -> Table:
         rows.append({"model": model, "status": result.status, "cost": result.cost, **stats})
     data = pd.DataFrame(rows)
     agree = all(same(cost, data["cost"][0]) for cost in data["cost"].astype(float))
-    verdict = "They all reach the same cost." if agree else "They do not all reach the same cost."
-    return Table(f"The six models on {case(instance, k, d)}. {verdict}", data)
+    return Table(words("six_models", "caption", instance=instance, k=k, d=d, agree=agree), data)
 
 
 def subtour_rounds(instance: Any, k: int, d: int) -> Figure:
@@ -75,29 +70,21 @@ def subtour_rounds(instance: Any, k: int, d: int) -> Figure:
     rounds, panels = _inspect.subtour_rounds(instance, k, d), []
     for at, this in spaced(rounds, 4).items():
         found = counted(len(this.cycles), "cycle", "cycles") if this.cycles else "a tree"
-        panels.append(
-            Panel(f"Round {at}: {found}\ncost {number(this.bound)}", np.array(this.arcs), red_cycles=True)
-        )
-    cycles = counted(sum(len(each.cycles) for each in rounds), "cycle", "cycles")
-    caption = (
-        f"Algorithm 1 on {case(instance, k, d)}; cycles are red. It forbids {cycles} in "
-        f"{counted(len(rounds), 'round', 'rounds')}, while the bound goes from {number(rounds[0].bound)} "
-        f"to the optimum, {number(rounds[-1].bound)}."
-    )
-    return side_by_side(instance, panels, caption, "Cycles and loose pieces, and at last one tree.")
+        title = f"Round {at}: {found}\ncost {number(this.bound)}"
+        panels.append(Panel(title, np.array(this.arcs), red_cycles=True))
+    return side_by_side(instance, panels, "subtour_rounds", k=k, d=d, rounds=rounds)
 
 
 def relaxation(instance: Any, k: int, d: int) -> Figure:
     """The fractional solutions of two LP relaxations, beside the optimal tree."""
     instance = load(instance)
-    best, panels, caption = optimum(instance, k, d), [], f"Two relaxations of {case(instance, k, d)}."
+    best, panels, facts = optimum(instance, k, d), [], []
     for model in ("mtz", "flow"):
         lp = _inspect.relaxation(instance, k, d, model)
         panels.append(Panel(f"LP of {model}: {number(lp.value)}", lp.edges, lp.weights))
-        pieces = counted(nx.number_connected_components(nx.Graph(lp.edges.tolist())), "piece", "pieces")
-        caption += f" The LP of {model} gives {versus(lp.value, best.cost)}, in {pieces}."
+        facts.append((model, lp.value, nx.number_connected_components(nx.Graph(lp.edges.tolist()))))
     panels.append(Panel(f"Optimal tree: {number(best.cost)}", best.edges))
-    return side_by_side(instance, panels, caption, "Two fractional solutions, and the optimal tree.")
+    return side_by_side(instance, panels, "relaxation", k=k, d=d, facts=facts, best=best)
 
 
 def lifted_row(n: int) -> Figure:
@@ -115,8 +102,7 @@ def lifted_row(n: int) -> Figure:
         ax.plot(0.5, 0, "o", color=INK, label="half each way, equal depths")
         ax.set(xlabel="$x_{ij}$, with $x_{ji} = 1 - x_{ij}$", ylabel="step in depth, $u_j - u_i$")
         figure.legend(loc="outside upper center", ncols=3)
-    caption = f"The steps in depth that the rows of one whole edge allow, with n = {n}."
-    return Figure(caption, "A wide slanted band for the plain rows; a line inside it for the lifted.", figure)
+    return captioned(figure, "lifted_row", n=n)
 
 
 def lifting(instances: Sequence[Any], k: int, d: int) -> Table:
@@ -132,8 +118,5 @@ def lifting(instances: Sequence[Any], k: int, d: int) -> Table:
     for row in ("plain", "lifted"):
         data[f"{row}_gap"] = [-excess(*pair) for pair in zip(data[row], data["optimum"], strict=True)]
         columns += [Column("LP", row, f"{row} row"), Column("% below", f"{row}_gap", f"{row} row", percent)]
-    caption = (
-        f"LP bounds with k = {k} and d = {d}. Lifting makes the bound tighter on {tighter} of {len(data)} "
-        f"instances, leaves it the same on {len(data) - tighter - weaker}, and weakens it on {weaker}."
-    )
+    caption = words("lifting", "caption", k=k, d=d, tighter=tighter, weaker=weaker, total=len(data))
     return Table(caption, data, columns)

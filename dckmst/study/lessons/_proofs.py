@@ -9,11 +9,11 @@ from matplotlib.axes import Axes
 
 from ...article.models._job import MODELS
 from ...output._style import MARKERS, method_colour
-from ...output._text import counted
 from .._gaps import excess, same
 from .._study import Study
-from ..report._exhibits import Figure, Prose, Table, drawing, paragraph, say
+from ..report._exhibits import Figure, Prose, Table, drawing
 from ..report._table_cells import DASH, Cell, Column, Row, count, percent, seconds
+from ._words import captioned, words
 
 _OURS = "branch-and-cut"
 _CASE = ["instance", "n", "k", "d"]
@@ -25,35 +25,35 @@ _COLUMNS = [
     *(f"{family}_{name}" for family in _FAMILIES for name in ("lp_value", "lp_gap_percent")),
     *("fastest_model", "model_seconds", "model_proved"),
 ]
-_NO_RUNS = "This study has no runs for this figure."
 
 
 def _runs(study: Study) -> pd.DataFrame:
-    """`seconds` is a model's time in its solver, without building it and without its separate LP."""
-    rows = [run for name in ("optima", "models") for run in study.runs(name).to_dict("records")]
+    """A row for each case and method. Of a model's runs with and without the aids, the faster proof counts.
+
+    `seconds` is a model's time in its solver, without building it and without a separate LP.
+    """
+    rows = study.frame("optima", "models", "aided").to_dict("records")
     runs = pd.DataFrame(rows, columns=[*_CASE, "method", "status", *_NUMBERS])
     runs = runs[runs["status"] != "failed"].astype(dict.fromkeys(_NUMBERS, float) | {"d": "Int64"})
-    settled = runs["status"].isin(["optimal", "infeasible"])
-    return runs.assign(
-        seconds=runs["solver_seconds"].fillna(runs["seconds"]),
-        root_bound=runs["root_bound"].mask(runs["nodes"] == 0, runs["bound"]),
-        proved=settled,
-    )
+    runs["seconds"] = runs["solver_seconds"].fillna(runs["seconds"])
+    runs["root_bound"] = runs["root_bound"].mask(runs["nodes"] == 0, runs["bound"])
+    runs["proved"] = runs["status"].isin(["optimal", "infeasible"])
+    runs["lp_value"] = runs.groupby([*_CASE, "method"], dropna=False)["lp_value"].transform("max")
+    fastest_first = runs.sort_values(["proved", "seconds"], ascending=[False, True])
+    return fastest_first.drop_duplicates([*_CASE, "method"]).sort_index()
 
 
 def _cases(runs: pd.DataFrame) -> pd.DataFrame:
     """A row for each case on which branch-and-cut ran."""
-    rows = []
-    for key, own in runs.groupby(_CASE, sort=False, dropna=False):
-        if (own["method"] == _OURS).any():
-            rows.append(dict(zip(_CASE, key, strict=True)) | _comparison(own))
+    cases = runs.groupby(_CASE, sort=False, dropna=False)
+    rows = [_comparison(own) for _, own in cases if _OURS in own["method"].array]
     return pd.DataFrame(rows, columns=_COLUMNS).astype({"d": "Int64", "proved": bool, "model_proved": bool})
 
 
 def _comparison(runs: pd.DataFrame) -> dict[str, Any]:
     ours, models = runs[runs["method"] == _OURS].iloc[0], runs[runs["method"] != _OURS]
     optimum = runs.loc[runs["status"] == "optimal", "cost"].min()
-    row = {name: ours[name] for name in ("root_bound", "nodes", "seconds", "proved")}
+    row = {name: ours[name] for name in (*_CASE, "root_bound", "nodes", "seconds", "proved")}
     row |= {"optimum": optimum, "root_gap_percent": 0.0 - excess(ours["root_bound"], optimum)}
     for family in _FAMILIES:
         value = models.loc[models["method"].str.startswith(family), "lp_value"].max()
@@ -78,20 +78,9 @@ def proof_table(study: Study) -> Table:
         Column("seconds", lambda row: _time(row, "model_seconds", "model_proved"), "first model to a proof"),
         Column("model", "fastest_model", "first model to a proof", left=True),
     ]
-    caption = "The root bound of branch-and-cut and its time to a proof, beside those of the models."
-    ours, theirs = study.profile.optima.time_limit, study.profile.models
-    longer = (
-        f" ({theirs.uniform_time_limit:g} s if compact, on uniform costs)"
-        if theirs.uniform_time_limit
-        else ""
-    )
-    notes = [
-        "An LP is the better of a model's two forms. With 0 nodes, the root bound is the local search's own.",
-        f"Time limits: {ours:g} s for branch-and-cut, and {theirs.time_limit:g} s for a model{longer}, "
-        "which includes building it.",
-    ]
+    caption, notes = (words("proof_table", part, profile=study.profile) for part in ("caption", "notes"))
     legend = {"timeout": "stopped without a proof", "none": "not run, or not reached in the time"}
-    return Table(caption, _cases(_runs(study)), columns, notes, legend).saved(study, _OURS)
+    return Table(caption, _cases(_runs(study)), columns, [notes], legend).saved(study, _OURS)
 
 
 def _time(row: Row, time: str, proved: str) -> Cell:
@@ -120,12 +109,7 @@ def proof_figure(study: Study) -> Figure:
             figure.legend(*times.get_legend_handles_labels(), loc="outside upper center", ncols=4)
         for ax in (bounds, times):
             ax.xaxis.set_major_formatter("{x:g}")
-    caption = (
-        f"The {counted(len(cases), 'case', 'cases')} on which all these methods ran. Left: the root bound, "
-        "and the better LP of each pair of compact models. Right: the time to a proof."
-    )
-    alt = "Two charts of rising steps, one line a method. Higher and further left is better."
-    return Figure(caption if len(cases) else _NO_RUNS, alt, figure).saved(study, _OURS)
+    return captioned(figure, "proof_figure", cases=len(cases)).saved(study, _OURS)
 
 
 def _staircase(ax: Axes, values: pd.Series, method: str, methods: list[str]) -> None:
@@ -139,21 +123,8 @@ def _staircase(ax: Axes, values: pd.Series, method: str, methods: list[str]) -> 
 def proof_findings(study: Study) -> Prose:
     """What the table holds, in a few computed sentences."""
     cases = _cases(_runs(study))
-    text = "Of {}, branch-and-cut settles **{}**, and at least one of the models **{}**."
-    sentences = [say(text, counted(len(cases), "case", "cases"), *cases[["proved", "model_proved"]].sum())]
-    for family in _FAMILIES:
-        gaps = cases[["root_gap_percent", f"{family}_lp_gap_percent"]].dropna()
-        if len(gaps):
-            text = "Where the LP of {} is known ({}), it is a median {}% below the optimum, and the root {}%."
-            root, lp = map(percent, gaps.median())
-            sentences.append(say(text, family, counted(len(gaps), "case", "cases"), lp, root))
     closed = sum(map(same, cases["root_bound"], cases["optimum"]))
-    sentences.append(say("The root bound equals the optimum in {}.", counted(closed, "case", "cases")))
     both = cases[cases["proved"] & cases["model_proved"]]
-    if len(both):
-        ratio = math.exp(np.log(both["model_seconds"] / both["seconds"]).mean())
-        text = (
-            "Where both have a proof, the fastest model takes **{:.1f} times** as long, as a geometric mean."
-        )
-        sentences.append(say(text, ratio))
-    return paragraph(*sentences)
+    ratio = math.exp(np.log(both["model_seconds"] / both["seconds"]).mean()) if len(both) else None
+    facts = {"cases": cases, "families": _FAMILIES, "closed": closed, "ratio": ratio}
+    return Prose(words("proof_findings", "markdown", **facts))

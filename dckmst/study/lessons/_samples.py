@@ -7,13 +7,13 @@ from ...output._style import GREY, INK, method_colour
 from ...readers._load import load
 from .._gaps import half_width
 from ..report._exhibits import Figure, drawing
-from ..report._table_cells import number
 from ._shared import Panel, optimum
+from ._words import captioned
 
 
 def families(n: int, k: int, d: int, *, seed: int = 0) -> Figure:
     """The costs of a uniform and of a Euclidean instance, and which of them an optimal tree takes."""
-    facts = []
+    means = []
     with drawing(columns=3, size=(10, 3.2)) as (figure, axes):
         for ax, family in zip(axes, ("uniform", "euclid"), strict=False):
             instance = load(f"{family}-{n}-{seed}")
@@ -23,11 +23,10 @@ def families(n: int, k: int, d: int, *, seed: int = 0) -> Figure:
             ax.hist(costs, bins, color=GREY, label="all edges")
             ax.hist(taken, bins, label="the optimal tree's")
             ax.set(title=instance.name, xlabel="cost of an edge", ylabel="edges")
-            facts.append(f"{number(taken.mean())} on {instance.name}, against {number(costs.mean())} for all")
+            means.append((instance.name, taken.mean(), costs.mean()))
         figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
         Panel(f"The optimal tree of {instance.name}", tree.edges).paint(instance, axes[2])
-    caption = f"With k = {k} and d = {d}, the optimal tree's edges average {facts[0]}; and {facts[1]}."
-    return Figure(caption, "Two histograms of edge costs, one flat and one humped, and a tree.", figure)
+    return captioned(figure, "families", k=k, d=d, means=means)
 
 
 def confidence(method: str, n: int, k: int, d: int, *, instances: int = 12, seeds: int = 5) -> Figure:
@@ -48,8 +47,4 @@ def confidence(method: str, n: int, k: int, d: int, *, instances: int = 12, seed
         ax.axhspan(mean - half, mean + half, color=colour, alpha=0.2, linewidth=0, label="its 95% interval")
         ax.set(xlabel=f"instance (euclid-{n}-0, euclid-{n}-1, ...)", ylabel="cost", xticks=numbers)
         figure.legend(loc="outside upper center", ncols=4)
-    caption = (
-        f"{method} with k = {k} and d = {d}, {seeds} seeds on each of {instances} instances. The mean is "
-        f"{mean:.3f} ± {half:.3f}. Taking the {costs.size} runs as independent would claim ± {naive:.3f}."
-    )
-    return Figure(caption, "A column of dots for each instance, and a band around their mean.", figure)
+    return captioned(figure, "confidence", method=method, k=k, d=d, costs=costs, half=half, naive=naive)

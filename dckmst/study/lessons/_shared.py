@@ -1,4 +1,4 @@
-"""What the worked examples have in common: the optimum, words for it, and pictures of edges."""
+"""What the worked examples have in common: the optimum, and pictures of edges."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -17,9 +17,8 @@ from ...output._plot import draw
 from ...output._style import BLUE, GREY, ORANGE, VERMILION
 from ...output._tree import numbered_edges
 from ...readers._load import load
-from .._gaps import excess, same
 from ..report._exhibits import Figure, drawing
-from ..report._table_cells import number, percent
+from ._words import captioned
 
 LP_TOLERANCE = 1e-6
 _LABEL_SIZE = np.array([0.09, 0.045])
@@ -37,18 +36,6 @@ def optimum(instance: Instance, k: int | None, d: int | None, method: str = "bra
     if result.status != "optimal" or result.cost is None:
         raise InputError(f"The example needs a proved optimum, but {method} ended {result.status}.")
     return Tree(numbered_edges(result), result.cost)
-
-
-def versus(cost: float, best: float) -> str:
-    """A cost, and how it stands to the optimum."""
-    if same(cost, best):
-        return f"{number(cost)}, the optimum"
-    gap = excess(cost, best)
-    return f"{number(cost)}, {percent(abs(gap))}% {'above' if cost > best else 'below'} the optimum"
-
-
-def case(instance: Instance, k: int, d: int | None) -> str:
-    return f"{instance.name} with k = {k} and {f'd = {d}' if d else 'no degree bound'}"
 
 
 def spaced(rounds: Sequence[Any], most: int) -> dict[int, Any]:
@@ -80,7 +67,8 @@ class Panel(NamedTuple):
             lines.set(color=[BLUE if frozenset(edge) in bridges else VERMILION for edge in self.edges])
         behind: Any = at[np.array(self.behind, int).reshape(-1, 2)]
         ax.add_collection(LineCollection(behind, color=GREY, linewidth=0.7, zorder=0))
-        ax.scatter(*at[list(self.ringed)].T, s=170, facecolors="none", edgecolors=VERMILION, linewidths=1.5)
+        x, y = at[list(self.ringed)].T
+        ax.scatter(x, y, s=170, facecolors="none", edgecolors=VERMILION, linewidths=1.5)
         ax.set_title(self.title)
 
 
@@ -95,7 +83,7 @@ def _label(ax: Axes, middles: np.ndarray, shares: np.ndarray) -> None:
             ax.text(middle[0], middle[1], f"{share:.2f}", size=7, ha="center", va="center", bbox=box)
 
 
-def side_by_side(instance: Instance, panels: Sequence[Panel], caption: str, alt: str) -> Figure:
+def side_by_side(instance: Instance, panels: Sequence[Panel], lesson: str, /, **values: Any) -> Figure:
     side = min(9.6 / len(panels), 4)
     with drawing(columns=len(panels), size=(side * len(panels), side + 0.5)) as (figure, axes):
         for ax, panel in zip(axes, panels, strict=True):
@@ -103,7 +91,7 @@ def side_by_side(instance: Instance, panels: Sequence[Panel], caption: str, alt:
         if any(panel.shares is not None for panel in panels):
             keys = [Line2D([], [], color=colour, linewidth=2) for colour in (BLUE, ORANGE)]
             figure.legend(keys, ["a whole edge", "part of an edge"], loc="outside lower center", ncols=2)
-    return Figure(caption, alt, figure)
+    return captioned(figure, lesson, instance=instance, panels=panels, **values)
 
 
 def picture(instance: Any, edges: Any, caption: str = "", *, ringed: Any = ()) -> Figure:
@@ -111,4 +99,4 @@ def picture(instance: Any, edges: Any, caption: str = "", *, ringed: Any = ()) -
     shares = np.array(list(edges.values()), float) if isinstance(edges, Mapping) else None
     pairs = np.array(list(edges), int).reshape(-1, 2)
     panel = Panel("", pairs, shares, ringed, red_cycles=True, look={"names": None})
-    return side_by_side(load(instance), [panel], caption, "The vertices, and the edges taken among them.")
+    return side_by_side(load(instance), [panel], "picture", caption=caption)

@@ -20,9 +20,8 @@ def cells_html(cells: Iterable[NotebookNode], formulas: Formulas) -> Iterator[st
     """Code tagged `teaching` is shown. Other code is folded away above the next thing that is shown."""
     plumbing: list[str] = []
     for cell in cells:
-        shown = (
-            _markdown(cell.source, formulas) if cell.cell_type == "markdown" else outputs_html(cell, formulas)
-        )
+        is_prose = cell.cell_type == "markdown"
+        shown = _markdown(cell.source, formulas) if is_prose else outputs_html(cell, formulas)
         if cell.cell_type == "code" and "teaching" in cell.metadata.get("tags", ()):
             shown = f'<div class="teaching">{_python(cell.source)}</div>{shown}'
         elif cell.cell_type == "code":
