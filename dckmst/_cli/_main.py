@@ -8,8 +8,7 @@ from typing import NoReturn
 
 from .._version import __version__
 from ..core._errors import InputError, SolverError
-from ..study import _commands as study_commands
-from . import _commands, _compile
+from . import _commands, _compile, _study
 from ._terminal import drop_output, prepare_streams, tell
 
 
@@ -27,7 +26,7 @@ def _parser() -> _Parser:
     parser.add_argument("--version", action="version", version=f"dckmst {__version__}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     _commands.add_commands(subparsers)
-    study_commands.add_commands(subparsers)
+    _study.add_commands(subparsers)
     _compile.add_commands(subparsers)
     return parser
 

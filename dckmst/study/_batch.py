@@ -65,11 +65,8 @@ def dry_run(study: Study, notebooks: Sequence[str], force: bool) -> None:
     print(row("experiment", "runs", "stored", "to do", "most CPU time"))
     for experiment, runs in planned.items():
         to_do = _to_do(study, runs, force)
-        print(
-            row(
-                experiment, len(runs), sum(map(study._store.is_finished, runs)), len(to_do), _most_time(to_do)
-            )
-        )
+        stored = sum(map(study._store.is_finished, runs))
+        print(row(experiment, len(runs), stored, len(to_do), _most_time(to_do)))
     runs = _everything(planned)
     print(_summary(study, runs, _to_do(study, runs, force)))
 
@@ -99,12 +96,9 @@ def run_batch(
         print(error, file=sys.stderr)
     finally:
         if failures:
-            print(
-                f"{len(failures)} of {len(to_do)} runs failed; the next study tries them again:",
-                file=sys.stderr,
-            )
-            for line in sorted(f"  {describe(record)}: {record['note']}" for record in failures):
-                print(line, file=sys.stderr)
+            heading = f"{len(failures)} of {len(to_do)} runs failed; the next study tries them again:"
+            lines = sorted(f"  {describe(record)}: {record['note']}" for record in failures)
+            print(heading, *lines, sep="\n", file=sys.stderr)
     if report:
         print(report)
     return 1 if failures or (pages and not report) else 0

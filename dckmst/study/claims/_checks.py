@@ -57,7 +57,8 @@ class Check:
     """It holds if the measure, on the `cases` that it names, lies in the `expected` range."""
 
     subject: str
-    measure: Callable[[Evidence], pd.Series]
+    measure: tuple[Callable[..., pd.Series], tuple]
+    """A function of the evidence, and its further arguments."""
     scale: Scale
     expected: pd.Interval
     rule: Rule
@@ -68,14 +69,6 @@ class Check:
     def threshold(self) -> float:
         """Where a tested range ends. Such a range has one finite end."""
         return self.expected.right if math.isfinite(self.expected.right) else self.expected.left
-
-
-def below(limit: float) -> pd.Interval:
-    return pd.Interval(-math.inf, limit, closed="neither")
-
-
-def above(limit: float) -> pd.Interval:
-    return pd.Interval(limit, math.inf, closed="neither")
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,7 +157,7 @@ def examine(checks: Sequence[Check], evidence: Evidence) -> list[Finding]:
 
 
 def _measure(check: Check, evidence: Evidence) -> Finding:
-    cases = where(evidence.measured(check.measure), check.cases).astype(float)
+    cases = where(evidence.measured(*check.measure), check.cases).astype(float)
     usable = cases.dropna()
     inward = pd.Series(check.scale.inward(usable.to_numpy()), usable.index)
     # Rounding keeps an exact tie a tie.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -28,7 +28,8 @@ class Evidence:
         self.stored = cache(runs)
         self._frames: dict[str, pd.DataFrame] = {}
         self._tables: dict[tuple, pd.DataFrame] = {}
-        self._measures: dict[tuple, pd.Series] = {}
+        self.measured = cache(lambda function, arguments: function(self, *arguments))
+        """Checks that differ only in their cases or thresholds share one measurement."""
         self._shares: dict[str, float] = {}
 
     def shortened(self, clock: str, share: float) -> "Evidence":
@@ -71,13 +72,6 @@ class Evidence:
                 self.runs(experiment).groupby([*CASE, "label"])[column].agg(how).unstack("label")
             )
         return self._tables[key].reindex(columns=list(labels)).astype(float).dropna(how="all")
-
-    def measured(self, measure: Callable[["Evidence"], pd.Series]) -> pd.Series:
-        """Checks that differ only in their cases or thresholds share one measurement."""
-        bound = partial(measure)
-        if (key := (bound.func, *bound.keywords.items())) not in self._measures:
-            self._measures[key] = measure(self)
-        return self._measures[key]
 
     def optima(self, cases: pd.Index, *experiments: str) -> pd.Series:
         """The optimum of each case, where a run of these experiments proved it."""

@@ -21,6 +21,7 @@ from ._words import yardstick
 
 _WIDTH = 8
 _ROW_HEIGHT = 0.34
+_GAP_TICKS = [0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000]
 
 
 def strips(findings: Sequence[Finding], *, shaded: bool) -> Figure:
@@ -166,15 +167,10 @@ def progress(evidence: Evidence, gaps: pd.DataFrame) -> Figure | None:
             for method in (name for name in (*HEURISTICS, *OUR_METHODS) if (kind, name) in each.index):
                 style = {"color": method_colour(method), "linestyle": "--" if method in OUR_METHODS else "-"}
                 ax.plot(times, each.loc[kind, method], label=method, **style)
-            ax.set(
-                xscale="log",
-                xlabel=f"time (seconds; the budget is {budget:g})",
-                xlim=(times[0] / 1.1, 1.1 * budget),
-            )
+            ax.set(xscale="log", xlim=(times[0] / 1.1, 1.1 * budget))
+            ax.set_xlabel(f"time (seconds; the budget is {budget:g})")
             ax.set_yscale("symlog", linthresh=1, linscale=0.5)
-            ax.yaxis.set_major_locator(
-                FixedLocator([0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000])
-            )
+            ax.yaxis.set_major_locator(FixedLocator(_GAP_TICKS))
             for axis in (ax.xaxis, ax.yaxis):
                 axis.set_major_formatter("{x:g}")
         figure.axes[0].set(ylabel=f"mean gap to {yardstick(gaps)} (%)", ylim=(-0.1, None))

@@ -1,6 +1,6 @@
 """A study's verdicts, and the exhibits that show them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
@@ -11,11 +11,11 @@ from ...core._errors import InputError
 from ...output._text import counted
 from ..report._exhibits import Figure, Prose, Table, paragraph, say
 from . import _figures, _tables, _words
-from ._checks import Check, Finding, Verdict, examine, overall
+from ._checks import Finding, Verdict, examine, overall
 from ._evidence import Evidence
 from ._measures import equal_time_gaps
 from ._remarks import REMARKS
-from ._rules import CLAIMS, QUESTIONS, claim_checks, question_checks
+from ._rules import CLAIMS, QUESTIONS, Claim
 
 if TYPE_CHECKING:
     from .. import Study
@@ -49,12 +49,12 @@ class Judgement:
     def __init__(self, study: "Study") -> None:
         self._study = study
         self._evidence = Evidence(study.runs)
-        self.claims = _examined(claim_checks(), self._evidence)
+        self.claims = _examined(CLAIMS, self._evidence)
         """Each claim's number, and a Finding for each of its parts."""
 
     @cached_property
     def questions(self) -> dict[str, list[Finding]]:
-        return _examined(question_checks(), self._evidence)
+        return _examined(QUESTIONS, self._evidence)
 
     @property
     def verdicts(self) -> dict[int, Verdict]:
@@ -65,15 +65,12 @@ class Judgement:
         """Each claim's findings at the other budgets and thresholds that bear on it, by their names."""
         found: dict[int, dict[str, list[Finding]]] = {number: {} for number in CLAIMS}
         for name, (clock, share) in _BUDGETS.items():
-            checks = {n: own for n, own in claim_checks().items() if clock in CLAIMS[n].clocks}
-            for number, findings in _examined(checks, self._evidence.shortened(clock, share)).items():
+            timed = {number: claim for number, claim in CLAIMS.items() if clock in claim.clocks}
+            for number, findings in _examined(timed, self._evidence.shortened(clock, share)).items():
                 found[number][name] = findings
         for name, scale in _THRESHOLDS.items():
-            for number, findings in _examined(claim_checks(scale), self._evidence).items():
-                if any(
-                    a.check.expected != b.check.expected
-                    for a, b in zip(findings, self.claims[number], strict=True)
-                ):
+            for number, findings in _examined(CLAIMS, self._evidence, scale).items():
+                if CLAIMS[number].checks(scale) != CLAIMS[number].checks():
                     found[number][name] = findings
         return found
 
@@ -147,8 +144,9 @@ def judge(study: "Study") -> Judgement:
     return Judgement(study)
 
 
-def _examined(checks: Mapping[Key, Sequence[Check]], evidence: Evidence) -> dict[Key, list[Finding]]:
+def _examined(claims: Mapping[Key, Claim], evidence: Evidence, scale: float = 1) -> dict[Key, list[Finding]]:
     """All are examined together, so that their tests share one correction."""
+    checks = {key: claim.checks(scale) for key, claim in claims.items()}
     findings = iter(examine([check for own in checks.values() for check in own], evidence))
     return {key: [next(findings) for _ in own] for key, own in checks.items()}
 

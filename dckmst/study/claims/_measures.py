@@ -125,12 +125,8 @@ def against_slower_colony(evidence: Evidence) -> pd.Series:
 def _lesser(first: pd.Series, second: pd.Series) -> pd.Series:
     """For each kind of costs, whichever ratios are less on average."""
     lead = _mean_logs(first) - _mean_logs(second)
-    return pd.concat(
-        [
-            where(first, f"costs not in {list(lead.index[lead > 0])}"),
-            where(second, f"costs in {list(lead.index[lead > 0])}"),
-        ]
-    )
+    kinds = list(lead.index[lead > 0])
+    return pd.concat([where(first, f"costs not in {kinds}"), where(second, f"costs in {kinds}")])
 
 
 def _on_grid(evidence: Evidence, heuristic: str, column: str = "cost") -> pd.Series:

@@ -61,10 +61,8 @@ def _colonies(evidence: Evidence) -> Prose | None:
 def _each_colony(evidence: Evidence) -> Prose:
     sentences = []
     for colony in m.COLONIES:
-        costs, times = (
-            m.paired(evidence, "q-learning", colony),
-            m.stopped_ratio(evidence, "q-learning", colony),
-        )
+        costs = m.paired(evidence, "q-learning", colony)
+        times = m.stopped_ratio(evidence, "q-learning", colony)
         sentences.append(_ratios(f"The cost of `q-learning` over that of `{colony}`", costs))
         sentences.append(_ratios("The ratio of their times", times))
     return paragraph(*sentences)

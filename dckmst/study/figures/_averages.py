@@ -46,10 +46,9 @@ def _limit(runs: pd.DataFrame, chosen: Panel) -> str:
     runs = runs[(runs["k"] < runs["n"]) | ~runs["method"].str.startswith("vns")]
     runs = runs.reindex(columns=["time_limit", "timed_out", "idle_seconds"]).astype(float)
     idle = f"{runs.idle_seconds.max():g} s" if runs.idle_seconds.notna().any() else "a number of iterations"
-    text = f" A run ends after {idle} without an improvement, or at {runs.time_limit.max():g} s."
-    return f"{text} The first ended {(runs.timed_out != 1).sum()} of the {len(runs)} searches." * bool(
-        len(runs)
-    )
+    rule = f" A run ends after {idle} without an improvement, or at {runs.time_limit.max():g} s."
+    ended = f" The idle rule ended {(runs.timed_out != 1).sum()} of the {len(runs)} searches."
+    return rule + ended if len(runs) else ""
 
 
 def _reference(frame: pd.DataFrame) -> str:
@@ -107,11 +106,7 @@ def _yardstick(ax: Axes, optimum: pd.DataFrame) -> None:
 
 
 def _sample(frame: pd.DataFrame) -> str:
-    instances, seeds, missing = (
-        frame["instances"].max(),
-        frame["seeds"].max(),
-        frame["runs_without_tree"].sum(),
-    )
+    instances, seeds, missing = frame.instances.max(), frame.seeds.max(), frame.runs_without_tree.sum()
     case = f"n = {listed(sorted(set(frame['n'])))} and d = {listed(list(map(_degree, frame['d'].unique())))}"
     if instances < 2:
         text = f"One instance with {case}, which is too few for a confidence band."

@@ -19,20 +19,9 @@ from ...readers._load import load
 from ._profile import Profile, Settings, Size
 from ._record import Run, storable
 
-EXPERIMENTS = (
-    "optima",
-    "models",
-    "aided",
-    "vns",
-    "ants",
-    "q-learning",
-    "averages",
-    "equal-time",
-    "degrees",
-    "own",
-)
-
 _EXACT = ("optima", "models", "aided")
+_HEURISTICS = {"vns": ("vns", "vns-ql"), "ants": ("aco", "ant-q"), "q-learning": ("q-learning",)}
+EXPERIMENTS = (*_EXACT, *_HEURISTICS, "averages", "equal-time", "degrees", "own")
 NEEDS = {
     "1-formulations": (),
     "2-models": _EXACT,
@@ -45,7 +34,6 @@ NEEDS = {
 }
 """The batch's notebooks, in order, each with the experiments that it reads."""
 
-_HEURISTICS = {"vns": ("vns", "vns-ql"), "ants": ("aco", "ant-q"), "q-learning": ("q-learning",)}
 _FIVE = [method for methods in _HEURISTICS.values() for method in methods]
 _VARIANTS = {
     "vns": [{"swaps": "one"}, {"swaps": "random"}],

@@ -15,17 +15,8 @@ from ..report._table_cells import Row
 from ..runs._trace import is_trace
 from ._layouts import Layout
 
-_STATS = (
-    "time_limit",
-    "nodes",
-    "lp_value",
-    "lp_seconds",
-    "cycles",
-    "rounds",
-    "first_cost",
-    "iterations",
-    "start_cost",
-)
+_OF_MODELS = ("nodes", "lp_value", "lp_seconds", "cycles", "rounds", "start_cost")
+_NUMBERS = ("cost", "bound", "seconds", "time_limit", "first_cost", "iterations", *_OF_MODELS)
 _STATUSES = ("optimal", "feasible", "infeasible", "unknown", "failed")
 
 Summary = dict[str, Any]
@@ -63,7 +54,7 @@ class Record:
 def records(study: Study, layout: Layout) -> list[Record]:
     """A table's rows, by d, then by instance in the profile's order, then by k."""
     tabled = "aided" if len(study.runs("aided")) else "models"
-    experiment = layout.experiment if layout.kind == "heuristic" else tabled
+    experiment = layout.experiment or tabled
     runs = _runs(study, experiment, lambda run: layout.holds(run) and run["method"] in layout.methods)
     if layout.kind == "heuristic":
         for case, own in _runs(study, "own", layout.holds).items():
@@ -108,7 +99,7 @@ def _summary(method: str, runs: Sequence[Row], lower_bound: float) -> Summary:
     costs = _values(runs, "cost")
     failed = [run for run in runs if run["status"] == "failed"]
     finished = [run for run in runs if run["status"] != "failed"]
-    summary = {name: _median(_values(finished, name)) for name in ("cost", "bound", "seconds", *_STATS)}
+    summary = {name: _median(_values(finished, name)) for name in _NUMBERS}
     if in_solver := _values(finished, "solver_seconds"):  # A model's whole time includes its LP's.
         summary["seconds"] = _median(in_solver)
     cost, traces = summary["cost"], [run["trace"] for run in finished if is_trace(run.get("trace"))]

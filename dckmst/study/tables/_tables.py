@@ -11,35 +11,10 @@ from .._study import Study
 from ..report._exhibits import Table
 from ..report._table_cells import Cell, Column, Row
 from ._columns import BEST_MODEL, MEASURES, OWN_METHOD, Measure, optimum_cell, start_cell
-from ._layouts import Layout, layout
+from ._layouts import LEGEND, NOTES, Layout, layout
 from ._records import Case, Record, Summary, records
 
 _CAUSES_SHOWN = 3
-_LEGEND = {
-    "timeout": "stopped by the time limit",
-    "bound": "a bound, not the value itself",
-    "none": "no tree, or no such value",
-    "failed": "a run ended in an error",
-}
-_TRUE_GAP = "True gap: (best − optimum) / optimum."
-_IN_SOLVER = "Nodes and seconds are the solver's own; the time limit also covers building the model."
-_AIDS = "With our two aids, a start and a core. 'The start' marks a run that never improved on it."
-_NOTES = {
-    "compact": [_IN_SOLVER, "LP gap: (best − LP) / best.", _TRUE_GAP],
-    "iterated": [
-        _IN_SOLVER,
-        "Short of a proof, the lower bound is shown; a tree found on the way is in the CSV.",
-        "Nodes are summed over the rounds. Cycles: the rows added.",
-        _TRUE_GAP,
-    ],
-    "heuristic": [
-        "Figures are medians over the seeds; where the seeds differ, their range stands below the best cost.",
-        "Below a time is when the best tree was found. A dagger means that some seed reached the limit.",
-        "Model gap: (best − model) / model, negative where the heuristic wins.",
-        _TRUE_GAP,
-        "The best model is named below its cost (hs: handshake).",
-    ],
-}
 
 
 @dataclass(frozen=True)
@@ -57,29 +32,23 @@ def table(study: Study, number: int) -> Table:
     rows = records(study, plan)
     groups = _groups(plan, rows)
     degrees = {row.case.d for row in rows}
-    columns = [
-        Column("#", "number"),
-        Column("instance", "instance", left=True),
-        *(Column(c, c) for c in "nk"),
-    ]
-    caption = plan.caption
+    columns = [Column("#", "number"), Column("instance", "instance", left=True), *map(Column, "nk", "nk")]
     if len(degrees) == 1:
         d = degrees.pop()
-        caption = caption.removesuffix(".") + (f", with d = {d}." if d else ", with no degree bound.")
+        caption = plan.caption + (f", with d = {d}." if d else ", with no degree bound.")
     else:
+        caption = f"{plan.caption}."
         columns.append(Column("d", lambda row: rows[row["number"] - 1].case.d or "none"))
     columns.append(Column("optimum", lambda row: optimum_cell(rows[row["number"] - 1])))
-    aided = plan.kind != "heuristic" and any(
-        pd.notna(s["start_cost"]) for r in rows for s in r.methods.values()
-    )
-    if aided:
+    starts = [summary["start_cost"] for row in rows for summary in row.methods.values()]
+    if aided := plan.kind != "heuristic" and any(map(pd.notna, starts)):
         columns.append(Column("start", lambda row: start_cell(rows[row["number"] - 1])))
     shown = [group for group in groups if any(map(group.summary, rows))]
     for group in shown:
         columns += [Column(m.heading, partial(_cell, rows, group, m), group.heading) for m in group.measures]
     best = "the lowest cost of its row" if len(shown) > 1 else "equal to the optimum"
-    notes = [*[_AIDS] * aided, *_NOTES[plan.kind], *_limits(rows), *_causes(rows)]
-    made = Table(caption, _frame(rows, groups), columns, notes, {"best": best, **_LEGEND})
+    notes = [*NOTES["aided"] * aided, *NOTES[plan.kind], *_limits(rows), *_causes(rows)]
+    made = Table(caption, _frame(rows, groups), columns, notes, {"best": best, **LEGEND})
     return made.saved(study, f"table-{number:02}")
 
 

@@ -37,8 +37,8 @@ def add_commands(subparsers: Any) -> None:
 
 
 def _study(arguments: Namespace) -> int:
-    from ._batch import chosen_notebooks, dry_run, run_batch
-    from ._study import Study
+    from ..study._batch import chosen_notebooks, dry_run, run_batch
+    from ..study._study import Study
 
     jobs = None if arguments.jobs is None else whole_number("--jobs", arguments.jobs, least=1)
     notebooks = chosen_notebooks(arguments.only)
@@ -51,7 +51,7 @@ def _study(arguments: Namespace) -> int:
 
 
 def _verify(arguments: Namespace) -> int:
-    from .runs._verify import verify
+    from ..study.runs._verify import verify
 
     audit = verify(arguments.folder)
     print(audit)
