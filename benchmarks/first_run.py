@@ -7,6 +7,7 @@ bytecode, as pip leaves it, and no machine code.
 import compileall
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -54,11 +55,22 @@ def _row(case: str, fresh: Path, compiled: Path) -> list[str]:
     return [f"`{case}`", *(f"{figure:.1f}" for figure in (first, later, ahead, first / min(later, ahead)))]
 
 
+def _uncompiled(site: Path) -> list[str]:
+    """The kernels without machine code. Each needs a sample in dckmst/_cli/_compile.py that calls it."""
+    return [
+        f"{source.stem}.{name}"
+        for source in sorted(site.rglob("*.py"))
+        for name in re.findall(r"(?m)^@kernel\ndef (\w+)", source.read_text(encoding="utf-8"))
+        if not any(source.parent.glob(f"__pycache__/{source.stem}.{name}.*.kernel"))
+    ]
+
+
 def run(cases: list[str] = CASES) -> str:
     at_hand(["berlin52"])  # Its download is no part of a first run.
     with tempfile.TemporaryDirectory() as scratch:
         compiled = _install(Path(scratch, "compiled"))
         compiling, _ = _timed(compiled, "compile")
+        missed = ", ".join(f"`{name}`" for name in _uncompiled(compiled)) or "no kernel"
         rows = [_row(case, _install(Path(scratch, str(at))), compiled) for at, case in enumerate(cases)]
     header = ["dckmst solve", "first (s)", "second (s)", "after `compile` (s)", "first over the faster"]
-    return f"{table(header, rows)}\n\n`dckmst compile` took {compiling:.0f} s."
+    return f"{table(header, rows)}\n\n`dckmst compile` took {compiling:.0f} s, and left out {missed}."

@@ -13,6 +13,7 @@ from truth import KINDS, small_matrix
 import dckmst
 from dckmst.core import _compiled
 from dckmst.core._compiled import kernel, plain_if_small
+from dckmst.core._control import compiling
 from dckmst.solver.search._chains import RANDOM
 from dckmst.solver.search._path_kicks import _uniform
 
@@ -25,6 +26,7 @@ def assert_agree(monkeypatch, *arguments, **options):
     answers = []
     for way in ("never", "always"):
         monkeypatch.setenv("DCKMST_COMPILE", way)
+        monkeypatch.setattr(_compiled, "_spent", 0.0)
         result = dckmst.solve(*arguments, **options)
         answers.append(
             [result.status, result.cost, result.bound, result.edges, *map(result.stats.get, COUNTS)]
@@ -109,6 +111,7 @@ def test_a_solve_that_turns_out_hard_changes_ways_midway(monkeypatch, doubled):
     expected = dckmst.solve("euclid-20-0", 12, 2, method="vns", idle_iterations=60)
     monkeypatch.setenv("DCKMST_COMPILE", "auto")
     monkeypatch.setattr(_compiled.Kernel, "_is_cached", lambda *_: False)
+    monkeypatch.setattr("dckmst.article.heuristics._search.expect_hard_work", lambda: None)
     run_plain, calls = _compiled.Kernel._run_plain, []
 
     def dearly(*arguments):
@@ -120,6 +123,22 @@ def test_a_solve_that_turns_out_hard_changes_ways_midway(monkeypatch, doubled):
     result = dckmst.solve("euclid-20-0", 12, 2, method="vns", idle_iterations=60)
     assert len(calls) == 3 < len(result.stats["trace"])
     assert (result.edges, result.stats["iterations"]) == (expected.edges, expected.stats["iterations"])
+
+
+@pytest.mark.parametrize(("stop", "plain"), [({"idle_iterations": 5}, True), ({"idle_seconds": 0.01}, False)])
+def test_a_heuristic_that_is_sure_to_be_long_is_compiled_at_once(monkeypatch, doubled, stop, plain):
+    monkeypatch.setattr(_compiled.Kernel, "_is_cached", lambda *_: False)
+    dckmst.solve("euclid-20-0", 12, 2, method="vns", **stop)
+    assert (_compiled._spent > 0) == plain
+
+
+@pytest.mark.parametrize(("spent", "free"), [(0.0, True), (_compiled.PLAIN_SECONDS, False)])
+def test_plain_python_that_is_forced_cannot_stop_the_clock_for_ever(monkeypatch, doubled, spent, free):
+    monkeypatch.setenv("DCKMST_COMPILE", "never")
+    monkeypatch.setattr(_compiled, "_spent", spent)
+    before = compiling.seconds
+    assert plain_if_small(9, doubled, np.ones(1)) == 2
+    assert (compiling.seconds != before) == free
 
 
 def test_a_fresh_install_answers_without_numba(tmp_path):

@@ -3,8 +3,8 @@
 Both ways run one source and must give one answer. So a kernel uses no construct that only numba knows, adds
 floats in a loop (numpy's `sum` takes another order), adds no bool to a bool, names the type of an array made
 from a list that may be empty, and wraps integers around only through `np.multiply` and `np.add`. Neither
-compiling nor plain Python counts on any clock, so a time limit buys about the same work either way.
-`DCKMST_COMPILE=always` or `never` forces one way.
+compiling nor the first `PLAIN_SECONDS` count on any clock, so a time limit buys about the same work either
+way. `DCKMST_COMPILE=always` or `never` forces one way.
 """
 
 import math
@@ -13,6 +13,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from functools import cached_property, update_wrapper
 from types import FunctionType
 from typing import Any, TypeVar, cast
@@ -94,9 +95,9 @@ class Kernel:
 
     def _run_plain(self, arguments: tuple[Any, ...], named: dict[str, Any]) -> Any:
         global _spent
-        start = time.thread_time()
+        start, clock = time.thread_time(), off_the_clock if _spent < PLAIN_SECONDS else nullcontext
         try:
-            with off_the_clock(), np.errstate(all="ignore", over="raise"):
+            with clock(), np.errstate(all="ignore", over="raise"):
                 return _as_numba_returns(self.plain(*arguments, **named))
         except Exception as error:
             if _way.allowance == math.inf:
@@ -139,3 +140,9 @@ def plain_if_small(vertices: int, work: Callable[..., _Answer], *arguments: Any)
         return work(*arguments)
     finally:
         _way.allowance = before
+
+
+def expect_hard_work() -> None:
+    """Use machine code for the rest of this solve, however small the problem."""
+    if _way.allowance < math.inf:
+        _way.allowance = 0.0

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ...core._compiled import inline
+from ...core._compiled import expect_hard_work, inline
 from ...core._control import Control
 from ...core._problem import Outcome
 from ._parameters import number
@@ -50,6 +50,9 @@ def run(
     idle_from = number("idle_from", idle_from)
     rules = stopping_rules(idle_seconds, idle_iterations, control.time_limit, search.iteration_work)
     batch = steps_in(BATCH_WORK, search.step_work)
+    idle_work = search.iteration_work * min([math.inf, *(rule.iterations_left(0, 0) for rule in rules)])
+    if (idle_from or idle_work > BATCH_WORK) and not search.settled:
+        expect_hard_work()  # Plain Python would take longer than compiling.
     search.start(control)
     iterations, improved = 1, True
     trace: list[list[float]] = []
