@@ -10,6 +10,7 @@ from typing import Any
 
 from .core._errors import InputError, did_you_mean
 from .core._problem import Outcome, Problem
+from .solver import steiner
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class Method:
     max_vertices: int | None = None
     default_limit: float | None = None
     """Seconds, where the user gives no time limit."""
+    reduces: bool = False
+    """Where it joins required vertices, its limits on size hold only for what its reductions leave."""
 
     @property
     def function(self) -> Callable[..., Outcome]:
@@ -64,6 +67,8 @@ class Method:
             cause = f"joins all vertices, so it needs k = {problem.n}"
         elif not self.sparse and not problem.instance.complete:
             cause = f"needs a link between every two vertices, and {problem.instance.name} lacks some"
+        elif self.reduces and steiner.applies(problem):
+            return None
         elif self.max_links is not None and links > self.max_links:
             cause = f"takes at most {self.max_links:,} links, and {problem.instance.name} has {links:,}"
         elif self.max_vertices is not None and problem.n > self.max_vertices:
@@ -75,7 +80,7 @@ class Method:
         return f"{self.name} {cause}; use auto or local-search."
 
 
-_PROOF: dict[str, Any] = {"general": True, "max_links": 5_000_000, "max_vertices": 5000}
+_PROOF: dict[str, Any] = {"general": True, "max_links": 5_000_000, "max_vertices": 5000, "reduces": True}
 _MODEL: dict[str, Any] = {"max_links": 500_000}
 _TREE: dict[str, Any] = {"max_links": 5_000_000, "sparse": False}
 _PATH: dict[str, Any] = {**_TREE, "paths_only": True}

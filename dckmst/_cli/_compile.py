@@ -48,8 +48,17 @@ def samples() -> Iterator[tuple[Any, dict[str, Any]]]:
             for k in (None, LARGE // 2):
                 yield instance, {"k": k, "d": d, "method": "local-search", "kicks": 20}
     yield f"euclid-{2 * LARGE}-0", {"k": 2 * LARGE - 500, "d": 3, "method": "local-search", "kicks": 0}
-    for instance in ("euclid-50-1", _grid(7), _grid(20)):
-        yield instance, {"k": "required", "required": range(0, 49, 5), "time_limit": 1}
+    yield _hard_to_join(), {"k": "required", "required": [0, *range(8, 15)]}
+    for instance in ("euclid-120-1", _grid(20)):
+        yield instance, {"k": "required", "required": range(0, 49, 7)}
+
+
+def _hard_to_join() -> Any:
+    """Skutella's graph, which no reduction or bound settles."""
+    import networkx as nx
+
+    upper = [(0, a) for a in range(1, 8)]
+    return nx.Graph(upper + [(a, 7 + b) for _, a in upper for _, b in upper if (a & b).bit_count() % 2])
 
 
 def _grid(side: int) -> Any:

@@ -15,17 +15,38 @@ _ROUNDING = 1e-13
 _MEAN_SCALED_COST = 1000.0
 
 
-class Incumbent:
-    def __init__(self, problem: Problem, control: Control, costs: np.ndarray) -> None:
+class Precision:
+    """How finely the costs of trees can differ."""
+
+    def __init__(self, costs: np.ndarray, whole: bool) -> None:
+        sizes = np.abs(costs)
+        whole = whole and 0 < sizes.max() < 2**53
+        self.step = float(np.gcd.reduce(sizes.astype(np.int64))) if whole else 0.0
+        """Every tree costs a multiple of this."""
+
+    def margin(self, size: float) -> float:
+        """A cheaper tree is cheaper by more than this, next to one whose absolute costs sum to `size`."""
+        if self.step:
+            return max(self.step * (1 - 1e-5) - _ROUNDING * size, _ROUNDING * size)
+        return RELATIVE_TOLERANCE * size
+
+    def rounded(self, bound: float) -> float:
+        """A bound, raised to the next cost that a tree can have."""
+        if not self.step or not math.isfinite(bound):
+            return bound
+        return self.step * math.ceil((bound - _ROUNDING * abs(bound)) / self.step - 1e-5)
+
+
+class Incumbent(Precision):
+    def __init__(
+        self, problem: Problem, control: Control, costs: np.ndarray, cutoff: float = math.inf
+    ) -> None:
+        super().__init__(costs, problem._costs.whole)
         self._problem, self._control = problem, control
         self.edges: np.ndarray | None = None
-        self.cost = self.cutoff = math.inf
-        """A part of the search whose bound reaches the cutoff holds no cheaper tree."""
-        sizes = np.abs(costs)
-        whole = problem._costs.whole and 0 < sizes.max() < 2**53
-        self._step = float(np.gcd.reduce(sizes.astype(np.int64))) if whole else 0.0
-        """Every tree costs a multiple of this."""
-        self._mean = float(np.median(sizes[:: 1 + len(sizes) // 1000]))
+        self.cost, self.cutoff = math.inf, cutoff
+        """A part of the search whose bound reaches the cutoff holds no tree worth having."""
+        self._mean = float(np.median(np.abs(costs[:: 1 + len(costs) // 1000])))
 
     def offer(self, edges: np.ndarray | None) -> bool:
         """Keep `edges` if they are the best tree yet. Returns whether they are a valid tree at all."""
@@ -38,11 +59,8 @@ class Incumbent:
         if cost < self.cost:
             size = float(np.abs(self._problem._costs.between(edges[:, 0], edges[:, 1])).sum())
             self.edges, self.cost, self._mean = edges, cost, size / len(edges) or self._mean
-            if self._step:
-                margin = max(self._step * (1 - 1e-5) - _ROUNDING * size, _ROUNDING * size)
-            else:
-                margin = RELATIVE_TOLERANCE * (size or 1e-6 * self._mean)
-            self.cutoff = cost - margin
+            margin = self.margin(size) or RELATIVE_TOLERANCE * (1e-6 * self._mean)
+            self.cutoff = min(self.cutoff, cost - margin)
             self._control.report(cost=cost)
         return True
 
@@ -50,10 +68,4 @@ class Incumbent:
     def scale(self) -> float:
         """A factor for the costs under which the differences that matter exceed an LP solver's tolerances."""
         scale = _MEAN_SCALED_COST / (self._mean or 1.0)
-        return min(max(scale, 1e-3 / self._step), 1e6 * scale) if self._step else scale
-
-    def rounded(self, bound: float) -> float:
-        """A bound, raised to the next cost that a tree can have."""
-        if not self._step or not math.isfinite(bound):
-            return bound
-        return self._step * math.ceil((bound - _ROUNDING * abs(bound)) / self._step - 1e-5)
+        return min(max(scale, 1e-3 / self.step), 1e6 * scale) if self.step else scale

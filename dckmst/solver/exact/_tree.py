@@ -4,13 +4,12 @@ import heapq
 import itertools
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from ...core._control import Control
 from ...core._problem import Outcome, Problem
-from ..search._searcher import Searcher
 from ._branching import Brancher
 from ._cutting import Cutter
 from ._incumbent import Incumbent
@@ -23,19 +22,37 @@ _PATH_KICKS_PER_TREE_KICK = 6
 _ITERATIONS_BETWEEN_GUIDES = 1000
 
 
+class Finder(Protocol):
+    """What a proof needs of a local search."""
+
+    @property
+    def edges(self) -> np.ndarray | None: ...
+    @property
+    def cost(self) -> float: ...
+    @property
+    def bound(self) -> float: ...
+    def guide(
+        self, u: np.ndarray, v: np.ndarray, weight: np.ndarray, control: Control, kicks: int
+    ) -> None: ...
+
+
 class Proof:
-    """`meanwhile` is called at each new bound, and may advance the searcher."""
+    """`meanwhile` is called at each new bound, and may advance the searcher.
+
+    Trees that cost `cutoff` or more are not looked for, and the outcome's bound and proof ignore them.
+    """
 
     def __init__(
         self,
         problem: Problem,
         control: Control,
-        searcher: Searcher,
+        searcher: Finder,
         meanwhile: Callable[[], None] | None = None,
+        cutoff: float = math.inf,
     ) -> None:
         self._control, self._searcher, self._meanwhile = control, searcher, meanwhile
         edges = problem._costs.edges()
-        self._incumbent = Incumbent(problem, control, edges[2])
+        self._incumbent = Incumbent(problem, control, edges[2], cutoff)
         self._incumbent.offer(searcher.edges)
         first, density = first_node(problem, edges, searcher.edges)
         self._effort = first.relaxation.effort
