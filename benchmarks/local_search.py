@@ -26,7 +26,8 @@ from ._common import IMAGES, at_hand, in_processes, instance, published, table
 GRID_SECONDS, RIVAL_SECONDS, LARGE_SECONDS, HUGE_SECONDS = 1, 10, 10, 60
 RIVALS = {2: ["vns", "vns-ql", "aco", "ant-q", "q-learning"], 3: ["vns", "vns-ql"]}
 TOURS = ["pr1002", "pr2392"]
-HUGE = ["usa13509", "euclid-100000-0"]
+HUGE = {"usa13509": [1.0], "euclid-100000-0": [0.5, 1.0]}
+"""With k as shares of n. Half of usa13509 is among the `hard_cases`."""
 GROWTH = ["euclid-10000-0", "euclid-100000-0"]
 SAME = 1e-6
 
@@ -176,7 +177,7 @@ def _descent(name: str, share: float, d: int) -> tuple[float, float]:
 
 
 def _huge() -> str:
-    cases = [(name, share, d) for name in at_hand(HUGE) for share in (0.5, 1) for d in RIVALS]
+    cases = [(name, share, d) for name in at_hand(HUGE) for share in HUGE[name] for d in RIVALS]
     runs = in_processes(_with_peak, cases, fresh=True)
     rows = []
     for (name, share, d), (found, memory) in zip(cases, runs, strict=True):
