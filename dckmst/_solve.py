@@ -81,10 +81,11 @@ def solve(
         note = note or f"No tree on {problem.k} or more vertices meets the conditions."
     if k is None and not problem.instance.default_k and 1 < problem.required.sum() < problem.n:
         note = f"{note or ''} {_NO_K}".strip()
-    by_vertex = {label: int(bound) for label, bound in d.items()} if isinstance(d, Mapping) else {}
+    labels, index = problem.instance.labels, problem.instance.index
+    by_vertex = {labels[index(name)]: int(d[name]) for name in d} if isinstance(d, Mapping) else {}
     edges, vertices = _labelled(problem, outcome.edges)
     one_bound = None if d is None or isinstance(d, Mapping) else int(d)
-    needed = tuple(problem.instance.labels[v] for v in np.flatnonzero(problem.required).tolist())
+    needed = tuple(labels[v] for v in np.flatnonzero(problem.required).tolist())
     return Result(
         status, cost, bound, edges, vertices, seconds, chosen.name, problem.k, one_bound, problem.instance,
         note or "", control.interrupted, outcome.stats, needed, by_vertex,

@@ -53,6 +53,19 @@ def test_headings_that_say_degrees(header, tmp_path):
     assert instance.cost_unit == "km" and instance.cost_source.startswith("great-circle km from ")
 
 
+@pytest.mark.parametrize(("heading", "cell"), [("crs", "EPSG:4326"), ("wkt", "SRID=4326;POINT({} {})")])
+def test_a_column_that_states_the_crs(heading, cell, tmp_path):
+    rows = "".join(f"\n{name},{x},{y},{cell.format(x, y)}" for name, x, y in TOWNS)
+    assert load(saved(tmp_path, f"name,x,y,{heading}{rows}")).matrix()[0, 1] == pytest.approx(KIEL_ULM)
+
+
+@pytest.mark.parametrize(
+    "ends", ["INPUTID,TARGETID", "frombus,tobus", "F_BUS,T_BUS", "bus0,bus1", "FromNode,ToNode"]
+)
+def test_headings_of_a_links_ends(ends, tmp_path):
+    assert links(load(saved(tmp_path, f"{ends},x,LINE_LENGTH\na,b,0.1,7"))) == graph(("a", "b", 7))
+
+
 @pytest.mark.parametrize(
     ("middle", "spread", "decimals"),
     [
@@ -184,6 +197,20 @@ def test_an_id_names_the_sites_where_names_repeat_or_are_blank(tmp_path):
     named = load(saved(tmp_path, "name,id,x,y\nMill,11,0,0\nFord,14,3,0"))
     assert (list(named.labels), named.index("14")) == (["Mill", "Ford"], 1)
     assert advised(saved(tmp_path, "name,x,y\nMill,0,0\nMill,3,4"), "already used").matrix()[0, 1] == 5
+
+
+def test_a_result_that_was_asked_for_by_ids_can_be_saved_and_opened(tmp_path):
+    path = saved(tmp_path, "name,id,x,y\nMill,11,0,0\nFord,14,3,0")
+    result = dckmst.solve(path, d={11: 1}, required=[14], method="by_hand:greedy")
+    again = dckmst.load_result(result.save(tmp_path / "tree.json"))
+    assert (again.d_by_vertex, again.required) == ({"Mill": 1}, ("Ford",))
+
+
+def test_a_number_that_could_be_an_id_draws_a_warning(tmp_path):
+    path = saved(tmp_path, "OBJECTID,x,y\n1,0,0\n2,3,4\n3,9,9")
+    with pytest.warns(UserWarning, match="--column id=OBJECTID"):
+        assert dckmst.solve(path, 1, required=[1]).vertices == [1]
+    assert dckmst.solve(load(path, column="id=OBJECTID"), 1, required=[1]).vertices == ["1"]
 
 
 def test_rows_with_gaps_can_be_left_out(tmp_path):

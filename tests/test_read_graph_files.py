@@ -143,6 +143,10 @@ def test_numbered_points(head, form, tmp_path):
     assert (instance.n, instance.matrix()[0, 1], instance.index("2")) == (5, 5, 1)
 
 
+def test_three_numbered_points_are_no_matrix(tmp_path):
+    assert load(saved(tmp_path, "1 3.5 4.5\n2 6.5 8.5\n3 1.5 2.5\n", "points.txt")).matrix()[0, 1] == 5
+
+
 def test_rows_that_could_be_numbered_points_or_links_are_asked_about(tmp_path):
     path = saved(tmp_path, "1 2 5\n2 3 6\n3 4 7\n4 1 9\n", "net.txt")
     refusal(path, "--kind sites", "--kind links")

@@ -1,7 +1,9 @@
 """A graph with costs, under the user's own labels."""
 
 import hashlib
+import shlex
 import unicodedata
+import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -80,6 +82,22 @@ class Instance:
         if not matches:
             raise InputError(f"{self.name} has no vertex {label!r}{self._hint(label)}.")
         return matches[0]
+
+    def _doubt_number(self, label: Hashable) -> None:
+        """Sites without names are numbered from 0, which a column of ids may contradict."""
+        if not isinstance(self.labels, range) or not self._details.known_by:
+            return
+        at, matches = self.index(label), self._aliases.get(_spelling(label), [])
+        if len(matches) == 1 and matches != [at]:
+            columns = self._details.sites.columns
+            key = next(
+                k for k in self._details.known_by if _spelling(columns[k][matches[0]]) == _spelling(label)
+            )
+            warnings.warn(
+                f"{label} was taken as a site's number from 0, but another site has it as its {key!r}; to go "
+                f"by that column give column={ {'id': key}!r} (--column {shlex.quote(f'id={key}')}).",
+                stacklevel=4,
+            )
 
     @cached_property
     def _aliases(self) -> dict[str, list[int]]:

@@ -74,7 +74,9 @@ def pose(instance: Instance, k: Size = None, d: Degrees = None, required: Iterab
         degree[instance.index(label)] = min(bound, unlimited)
     if isinstance(required, str) or not isinstance(required, Iterable):
         required = [required]
-    needed = np.zeros(n, dtype=bool)
+    required, needed = list(required), np.zeros(n, dtype=bool)
+    for label in required:
+        instance._doubt_number(label)
     needed[[instance.index(label) for label in (*instance.required, *required)]] = True
     if just_required and not needed.any():
         raise InputError("k is 'required', but no vertex is: name some with required= (--require).")

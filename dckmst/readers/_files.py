@@ -8,18 +8,14 @@ from pathlib import Path
 
 from ..core._errors import InputError
 from ..core._instance import Instance
-from ._archives import is_workbook, unzipped
 from ._arrays import read_matrix_market
 from ._delimited import read_delimited
-from ._formats import refuse_known, unread
+from ._formats import GEOPACKAGE, PARTS, SHAPEFILE, refuse_known, unread
 from ._options import COST_KEYWORDS, TABLE_KEYWORDS, Options
 from ._steiner import looks_like_steiner, read_steiner
 from ._tables import read_table
 from ._text import decode, read_bytes
 from ._tsplib import looks_like_tsplib, read_tsplib
-from .gis._gdal import GEOPACKAGE, PARTS, SHAPEFILE, read_gdal
-from .gis._geojson import read_geojson
-from .gis._kml import read_kml
 
 _TEXT_KEYWORDS = (*TABLE_KEYWORDS, "encoding")
 _LAYER_KEYWORDS = (*_TEXT_KEYWORDS, "layer")
@@ -53,10 +49,14 @@ def _read_content(
 ) -> Instance:
     refuse_known(data, suffix, where)
     if data.startswith((GEOPACKAGE, SHAPEFILE)):
+        from .gis._gdal import read_gdal
+
         options.allow(where, *_LAYER_KEYWORDS)
         return read_gdal(data, parts, name, where, options)
     if not data.startswith(b"PK\x03\x04"):
         return _read_text(data, name, suffix, where, options)
+    from ._archives import is_workbook, unzipped
+
     if is_workbook(data, suffix):
         from ._workbook import read_workbook
 
@@ -77,6 +77,8 @@ def _read_text(data: bytes, name: str, suffix: str, where: str, options: Options
     ):
         return _read_xml(data, name, where, options)
     if suffix in (".geojson", ".json") or re.match(r'[\s\x1e]*(\[\s*)?\{\s*"', start):
+        from .gis._geojson import read_geojson
+
         options.allow(where, *_LAYER_KEYWORDS)
         return read_geojson(decode(data, where, options.encoding), name, where, options)
     if start.lower().startswith("%%matrixmarket"):
@@ -117,6 +119,8 @@ def _read_xml(data: bytes, name: str, where: str, options: Options) -> Instance:
         raise unread(kind, where)
     options.allow(where, *_LAYER_KEYWORDS)
     if kind == "kml":
+        from .gis._kml import read_kml
+
         return read_kml(root, name, where, options)
     from ._graph_files import read_graphml, read_sndlib
 

@@ -1,8 +1,12 @@
-"""The formats that dckmst knows by sight but does not read, each with a way to convert it."""
+"""The formats that dckmst knows by sight, with a way to convert each that it does not read."""
 
 import re
 
 from ..core._errors import InputError
+
+GEOPACKAGE, SHAPEFILE = b"SQLite format 3\0", b"\0\0\x27\x0a"
+PARTS = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".gpkg": (".gpkg-wal",)}
+"""The files of the same name that belong to it. QGIS keeps a GeoPackage's latest edits in the -wal file."""
 
 _OGR = "convert it with `ogr2ogr out.gpkg FILE`, or export it from QGIS as a GeoPackage"
 _OSM = "in Python, give dckmst.load(osmnx.graph_from_xml(FILE)); or " + _OGR

@@ -141,6 +141,8 @@ def _default_basis(facts: LinkFacts, options: Options) -> Basis:
         cure = f"give {option('weight', 'label')} if the labels are"
     else:
         cure = f"name it with {option('weight')} if it is among {listed(others)}"
+        if len(others) == 1:
+            cure = f"give {option('weight', others[0])} if that is the cost"
         if facts.lengths:
             cure = f"give {option('weight', COORDINATES)} for the distance between the ends, or {cure}"
     raise facts.error(f"no edge attribute is evidently the cost; {cure}; a weight of 1 means 1 a link")

@@ -55,7 +55,11 @@ _END_WORDS = (
 )
 _END_MARKS = (("f", "t"), ("0", "1"), ("1", "2"), ("a", "b"), ("u", "v"))
 _LENGTH_WORDS = ("length", "len", "leng", "distance", "dist")
-_GLUED = re.compile(r"(.{2,})(latitude|lat|longitude|long|lon|lng)")
+_DEGREE_WORDS = "latitude|lat|longitude|long|lon|lng"
+_GLUED = (
+    f"({'|'.join(word for pair in _END_WORDS for word in pair)})({'|'.join(_OWNERS)}|{_DEGREE_WORDS}|x|y)"
+    f"|(.{{2,}})({_DEGREE_WORDS})"
+)
 _ID = re.compile(r"(id|code)$|^(no|nr|number|ref|key|index)$")
 
 
@@ -153,10 +157,10 @@ def _affixed(headings: list, roles: dict[str, list[int]]) -> dict[str, list[int]
 
 
 def _parted(heading: object) -> tuple[str, ...]:
-    """Its words. `SITELAT` has two."""
+    """Its words. `SITELAT` and `FROMBUS` have two."""
     parts = words(heading)
-    glued = len(parts) == 1 and not role(heading) and _GLUED.fullmatch(parts[0])
-    return glued.groups() if glued else parts
+    glued = len(parts) == 1 and re.fullmatch(_GLUED, parts[0])
+    return tuple(filter(None, glued.groups())) if glued else parts
 
 
 def _twins(split: dict[int, tuple], ones: Any, others: Any) -> list[tuple[tuple, tuple[int, int]]]:

@@ -33,8 +33,8 @@ def linked(
     source = source_of(pricing.source, options)
     if (
         not options.directions
-        and len(np.unique(np.c_[np.sort(np.c_[u, v]), cost][(u != v) & (cost < np.inf)], axis=0))
-        > links.edge_count
+        and len(u) > links.edge_count
+        and (links.between(u, v) < cost)[cost < np.inf].any()
     ):
         source += ", the cheapest of parallel links"
     details = Details(links=Network(u, v, cost, attributes or Attributes(), lines, pricing.is_length))
@@ -90,7 +90,7 @@ def _default_basis(columns: Columns, facts: LinkFacts) -> Basis:
     if not costs and facts.lengths is None:
         raise columns.error(
             f"none of the columns {listed(trimmed(columns.headings))} is a cost; name it with "
-            f"{option('weight')}, which also takes 1 for 1 a link"
+            f"{option('weight')}, or give {option('weight', 1)} for 1 a link"
         )
     return costs[0] if costs else COORDINATES
 

@@ -37,8 +37,20 @@ def is_plain_list(table: Table) -> bool:
     if _width(table) != 3 or not all(map(is_number, table.column(2))):
         return False
     named = [not all(map(is_number, table.column(at))) and "" not in table.column(at) for at in (0, 1)]
-    numbered = len(table.rows) != 3 and all(map(is_number, table.rows[0][:2]))
+    numbered = all(map(is_number, table.rows[0][:2])) and not _could_be_matrix(table.rows)
     return numbered or (all(named) and not _is_diagonal(table))
+
+
+def _could_be_matrix(rows: list[list]) -> bool:
+    """Three rows of three, which are symmetric or have one value on the diagonal."""
+    if len(rows) != 3:
+        return False
+    symmetric = all(rows[u][v] == rows[v][u] for u in range(3) for v in range(u))
+    return (
+        symmetric
+        or rows[0][0] == rows[1][1] == rows[2][2]
+        or not all(is_number(cell) for row in rows for cell in row[:3])
+    )
 
 
 def _is_diagonal(table: Table) -> bool:

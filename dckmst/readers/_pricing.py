@@ -54,13 +54,13 @@ class LinkFacts:
             at for at, cell in zip(found, firsts, strict=True) if is_number(cell) or _units.has_unit(cell)
         ]
 
-    def all_ones(self, at: int) -> bool:
-        return all(cell in (1, "1", "1.0") for cell in self.cells(at))
+    def varies(self, at: int) -> bool:
+        return len(set(map(str, self.cells(at)))) > 1
 
     def rivals(self, positions: list[int]) -> InputError:
         """Several columns could be the cost."""
         names = [self.headings[at] for at in positions]
-        likely = next((at for at in positions if not self.all_ones(at)), positions[0])
+        likely = next((at for at in positions if self.varies(at)), positions[0])
         choice = self.headings[likely] if names.count(self.headings[likely]) == 1 else likely + 1
         cure = f"choose one, as in {option('weight', choice)}"
         if (rates := self.numeric(_units.is_rate)) and self.numeric(_units.is_length):
@@ -133,7 +133,7 @@ def _read(facts: LinkFacts, basis: Basis) -> Pricing:
     cost = facts.numbers(basis, cells)
     if np.isnan(factors[cost != np.inf]).any():
         raise facts.error(f"{quoted(heading)} mixes units with numbers that have none; give each its unit")
-    if not unit and heading == "length" and "osmid" in facts.headings:
+    if not unit and _headers.plain(heading) == "length" and "osmid" in map(_headers.plain, facts.headings):
         unit = "m"  # OSMnx.
     source = f"{facts.noun.split()[-1]} {heading}" + f", in {unit}" * (unit != said)
     is_length = (
@@ -197,7 +197,9 @@ def _doubt_ones(facts: LinkFacts, basis: Basis, pricing: Pricing) -> None:
         return
     better = facts.numeric(lambda h: _units.is_length(h) or (_headers.role(h) or "_")[0] == "cost")
     better += [at for at in range(len(facts.headings)) if any(map(_units.has_unit, facts.cells(at)[:1000]))]
-    better = [at for at in better if at != basis and not facts.all_ones(at)]
+    better = [
+        at for at in better if at != basis and any(cell not in (1, "1", "1.0") for cell in facts.cells(at))
+    ]
     if better:
         weight = facts.headings[better[0]]
         other = f"for the values of {quoted(weight)}"

@@ -18,7 +18,7 @@ from ..core._instance import Instance
 from . import _headers, _limits, _units
 from ._cells import degree_bound, is_required
 from ._columns import Columns
-from ._numbers import is_number
+from ._numbers import is_number, parse
 from ._options import COST_KEYWORDS, option, quoted
 from ._table import Table, Unreadable, likeness
 from .gis._crs import Places, crs_text, doubt_degrees, drawn_at, located
@@ -131,7 +131,7 @@ def _from_axes(columns: Columns, axes: list[str], name: str) -> Instance:
 
 
 def _stated_crs(columns: Columns) -> str | None:
-    """From the heading of x, as in `X (EPSG:3857)`, or from a column that has one code throughout."""
+    """From the heading of x, as in `X (EPSG:3857)`, a column with one code, or the same points as EWKT."""
     if columns.has("x") and (match := re.search(r"(?i)epsg[\W_]*(\d{4,6})", str(columns.heading("x")))):
         return match[1]
     for at, heading in enumerate(columns.headings):
@@ -139,6 +139,11 @@ def _stated_crs(columns: Columns) -> str | None:
             codes = {likeness(cell) for cell in columns.body.column(at)} - {""}
             if len(codes) == 1 and re.fullmatch(r"(epsg:)?\d{4,6}|wgs ?84", code := codes.pop()):
                 return code
+    for cell in columns.body.rows[0] if columns.has("x") else ():
+        if isinstance(cell, str) and (match := re.match(r"(?i)srid=(\d+);\s*point[ z]*\(\s*(\S+)", cell)):
+            own, x = parse(match[2], "."), columns.body.column(columns.position("x"))[0]
+            if own is not None and abs(own - (parse(str(x), ".") or 0)) < 0.01:
+                return match[1]
     return None
 
 

@@ -14,7 +14,6 @@ from ._options import AXES, Options, listed, option
 from ._sites import read_sites
 from ._square import label_row, looks_square, mirrors, read_square, without_count, without_title
 from ._table import HEAD, Table, trimmed
-from .gis._layers import read_end_points, read_layer
 from .gis._shapes import is_geometry
 
 _PAIRS = ((("x", "y"), "sites"), (("lat", "lon"), "sites"), (("source", "target"), "links"))
@@ -81,6 +80,8 @@ def read_table(table: Table, name: str, options: Options, edge_list: bool = Fals
         return read_square(matrix, name, options)
     header, geometry = _header(table, options), _geometry(table, options)
     if geometry is not None and (header is None or header[1] == {"links"} or "geometry" in options.column):
+        from .gis._layers import read_layer
+
         table = table.below(header[0]) if header else _from_its_header(table, geometry)
         return read_layer(Columns(table.rows[0], table.below(1), options), geometry, name)
     options.refuse(f"{table.where}, which has no geometry", "layer")
@@ -105,7 +106,11 @@ def read_table(table: Table, name: str, options: Options, edge_list: bool = Fals
 def _read_columns(columns: Columns, kind: str, name: str) -> Instance:
     if kind == "sites":
         return read_sites(columns, name)
-    return read_links(columns, name) if columns.has("source", "target") else read_end_points(columns, name)
+    if columns.has("source", "target"):
+        return read_links(columns, name)
+    from .gis._layers import read_end_points
+
+    return read_end_points(columns, name)
 
 
 def _from_its_header(table: Table, geometry: int) -> Table:

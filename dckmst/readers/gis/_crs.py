@@ -172,6 +172,8 @@ def doubt_degrees(
     points = places.points
     if look_like_degrees(points) or (likely and _in_range(points).all() and (points % 1).any()):
         cure = f"give {option('crs', WGS84)} if x is the longitude and y the latitude"
+        if swap and _in_range(points[:, 1::-1]).all() and not likely:
+            cure += f", {swap} if it is the other way round"
     elif swap and look_like_degrees(points[:, [1, 0, *range(2, points.shape[1])]]):
         cure = f"give {swap} if x is the latitude and y the longitude"
     else:

@@ -16,12 +16,9 @@ from ...core._errors import InputError
 from ...core._gis import gdal_settings, require_gis
 from ...core._instance import Instance
 from .. import _limits
+from .._formats import PARTS, SHAPEFILE
 from .._options import Options, listed, option, warn
 from ._layers import chosen_layer, read_features
-
-GEOPACKAGE, SHAPEFILE = b"SQLite format 3\0", b"\0\0\x27\x0a"
-PARTS = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".gpkg": (".gpkg-wal",)}
-"""The files of the same name that belong to it. QGIS keeps a GeoPackage's latest edits in the -wal file."""
 
 
 def read_gdal(data: bytes, parts: Mapping[str, bytes], name: str, where: str, options: Options) -> Instance:
