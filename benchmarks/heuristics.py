@@ -15,6 +15,8 @@ import numpy as np
 import dckmst
 from dckmst.article.heuristics import _inspect
 from dckmst.article.heuristics._parameters import DEFAULTS
+from dckmst.article.heuristics._penalty_kruskal import penalty_kruskal
+from dckmst.core._problem import pose
 from dckmst.core._resources import NOTEBOOKS
 
 from ._common import table
@@ -55,7 +57,7 @@ def plain(method, instance, k, d, iterations, seed=0, **parameters):
 def compiled(method, instance, k, d, iterations, seed=0, **parameters):
     """The tree of the package's version."""
     if method == "penalty-kruskal":
-        return _sorted(dckmst.solve(instance, k, d, method=method, progress=False, **parameters).edges)
+        return _sorted(penalty_kruskal(pose(instance, k, d), dckmst.Control(), **parameters).edges)
     search = _inspect.searched(method, instance, k, d, iterations, seed, **parameters)
     return _sorted(search.edges())
 
