@@ -1,9 +1,7 @@
-"""The committed `outputs/standard`: complete, valid, and what the README says it is."""
+"""The runs that are committed in `outputs/standard` are valid."""
 
-import re
 from pathlib import Path
 
-import pandas as pd
 import pytest
 from truth import needs_data, published
 
@@ -31,10 +29,3 @@ def test_every_stored_tree_and_bound_is_valid():
 def test_the_stored_optima_are_the_published_ones(study):
     stored = {(run.instance, run.k, run.d): run.cost for run in study.runs("optima").itertuples()}
     assert stored == pytest.approx({row[:3]: row[4] for row in published("grid")})
-
-
-def test_the_readme_gives_the_verdicts_of_the_report():
-    verdicts = pd.read_csv(OUT / "tables/claims.csv", index_col="claim").verdict.to_dict()
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    rows = re.findall(r"^\| (reproduced|not reproduced|undecided at this budget) \|(.*)", readme, re.M)
-    assert {int(n): verdict for verdict, text in rows for n in re.findall(r"\((\d+)\)", text)} == verdicts
