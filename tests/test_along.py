@@ -109,7 +109,7 @@ def test_any_network_with_coordinates_will_do_and_a_rate_prices_it():
     assert load(sites, along=road()).matrix()[0, 1] == load(sites, along=table).matrix()[0, 1] == 137
     assert load(sites, along=road(), rate=2).matrix()[0, 1] == pytest.approx(274)
     refusal(sites, "coordinates", along=nx.path_graph(3))
-    refusal(sites, "no network", along=sites)
+    refusal(sites, "no links to follow", along=sites)
     refusal("uniform-5-0", "no coordinates", along=road())
 
 

@@ -245,8 +245,9 @@ def _loaded(sites: Any, network: Any, keywords: dict[str, Any]) -> tuple[Instanc
 
 def _reading_box(keyword: str) -> widgets.Text:
     form, meaning = KEYWORDS[keyword.removeprefix("along_")]
+    hint = form if "=" in form else re.split(": |such as |take the ", meaning)[-1]
     return widgets.Text(
-        description=keyword, placeholder=form, tooltip=meaning, continuous_update=False,
+        description=keyword, placeholder=hint, tooltip=meaning, continuous_update=False,
         style={"description_width": "8em"},
     )  # fmt: skip
 

@@ -25,6 +25,8 @@ _FAR_METRES = (200, 1000)
 
 
 def along(sites: Instance, network: Instance, progress: bool | None) -> Instance:
+    if network.source is None and network.name in ("frame", "graph", "features"):
+        network = replace(network, name="the network")
     if sites.coordinates is None:
         raise InputError(f"{sites.name} has no coordinates, so its sites cannot be placed on a network.")
     _limits.at_most(_limits.MATRIX_ROWS, sites.n, "sites along a network", sites.name)
@@ -57,15 +59,15 @@ def _streets(network: Instance) -> tuple[Network, Places]:
     links = network._details.links
     if not isinstance(links, Network) or not np.isfinite(links.cost).any():
         raise InputError(
-            f"{network.name} is no network to follow: give {option('along')} lines, links or a graph."
+            f"There are no links to follow in {network.name}: give {option('along')} lines, links or a graph."
         )
     if network.coordinates is None:
         raise InputError(
-            f"{network.name} lacks coordinates for some or all of its junctions; name their columns with "
+            f"Some or all junctions of {network.name} lack coordinates; name their columns with "
             f"{option('along_column')}, or leave out those without with {option('along_skip', 'incomplete')}."
         )
     if (links.cost < 0).any():
-        raise InputError(f"{network.name} has negative costs; if they mean no link give {option('no_link')}.")
+        raise InputError(f"Some costs of {network.name} are negative; see {option('no_link')}.")
     lines = links.lines
     if lines is None:
         first = 2 * np.arange(len(links.u))
@@ -97,7 +99,7 @@ def _in_the_crs_of(network: Instance, sites: Instance) -> np.ndarray:
         return transformed(sites.coordinates, own, other)
     if sites.geographic:
         raise InputError(
-            f"{network.name} states no CRS, and the sites are in degrees; give {option('along_crs')}."
+            f"The sites are in degrees, and {network.name} states no CRS; give {option('along_crs')}."
         )
     return sites.coordinates
 
