@@ -6,6 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from ..exact._limits import fits
 from ._ascent import Dual, ascend
 from ._core import Core
 from ._flows import MOST_FLOWS, Flows
@@ -22,6 +23,8 @@ _SHORT_WORK, _LONG_WORK = 1e7, 4e8
 _FIRST_CYCLE, _LONGEST_CYCLE = 100, 1500
 _PATIENCE = 4
 """The flows stop when so many cycles have closed under a fifth of the gap."""
+_MANY, _CROWDED = 100, 7
+"""With so many required vertices, and so few vertices for each, cuts are short and beat the flows."""
 
 _Result = TypeVar("_Result")
 Shrinking = Generator[None, None, Core | None]
@@ -131,7 +134,9 @@ class Search:
 
     def _by_flows(self, core: Core) -> Shrinking:
         """Approach the LP's bound, until it stalls or half the edges have gone."""
-        if 2 * core.m * len(core.terminals) > MOST_FLOWS:
+        count = len(core.terminals)
+        crowded = count >= _MANY and core.n <= _CROWDED * count and fits(core.n, core.m)
+        if crowded or 2 * core.m * count > MOST_FLOWS:
             return core
         trees = self.trees
         if (tree := (yield from trees.best_in(core))) is None:
