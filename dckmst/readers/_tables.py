@@ -11,6 +11,7 @@ from ._links import read_links
 from ._lists import is_plain_list, read_list
 from ._numbers import is_number
 from ._options import AXES, Options, listed, option
+from ._pairs import pair_advice, split_pair
 from ._sites import read_sites
 from ._square import label_row, looks_square, mirrors, read_square, without_count, without_title
 from ._table import HEAD, Table, trimmed
@@ -73,7 +74,7 @@ def holds_network(table: Table, options: Options) -> bool:
 
 def read_table(table: Table, name: str, options: Options, edge_list: bool = False) -> Instance:
     """`edge_list` says that a table without a header is one."""
-    table = table.skipping(options)
+    table, options = split_pair(table.skipping(options), options)
     if not table.rows:
         raise InputError(f"{table.where} is empty.")
     if options.kind in (None, "matrix") and (matrix := without_count(table)) is not table:
@@ -170,6 +171,8 @@ def _by_number(table: Table, name: str, options: Options) -> Instance:
 
 
 def _without_header(table: Table, name: str, options: Options) -> Instance:
+    if options.kind != "links" and (advice := pair_advice(table)):
+        raise InputError(f"In {table.where}, {advice}.")
     lack = _half_header(table)
     if table.rows and (options.kind == "links" or not lack) and (instance := read_list(table, name, options)):
         return instance
