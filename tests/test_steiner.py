@@ -122,7 +122,7 @@ def test_plain_python_gives_the_answer_of_machine_code(monkeypatch, graph):
     if graph == "skutella":
         graph = nx.Graph((u, v, {"weight": 9 + math.sin(u * v + v)}) for u, v in SKUTELLA)
     required = range(4) if graph == "euclid-110-0" else [0, *range(8, 15)]
-    assert_agree(monkeypatch, graph, "required", None, required)
+    assert_agree(monkeypatch, graph, "required", 3, required)
 
 
 @needs_data

@@ -48,7 +48,7 @@ def samples() -> Iterator[tuple[Any, dict[str, Any]]]:
             for k in (None, LARGE // 2):
                 yield instance, {"k": k, "d": d, "method": "local-search", "kicks": 20}
     yield f"euclid-{2 * LARGE}-0", {"k": 2 * LARGE - 500, "d": 3, "method": "local-search", "kicks": 0}
-    yield _hard_to_join(), {"k": "required", "required": [0, *range(8, 15)]}
+    yield _hard_to_join(), {"k": "required", "d": 3, "required": [0, *range(8, 15)]}
     for instance in ("euclid-120-1", _grid(20)):
         yield instance, {"k": "required", "required": range(0, 49, 7)}
 

@@ -24,7 +24,7 @@ _FIRST_CYCLE, _LONGEST_CYCLE = 100, 1500
 _PATIENCE = 4
 """The flows stop when so many cycles have closed under a fifth of the gap."""
 _MANY, _CROWDED = 100, 7
-"""With so many required vertices, and so few vertices for each, cuts are short and beat the flows."""
+"""In a thin graph with so many required vertices, and so few vertices for each, cuts beat the flows."""
 
 _Result = TypeVar("_Result")
 Shrinking = Generator[None, None, Core | None]
@@ -135,8 +135,8 @@ class Search:
     def _by_flows(self, core: Core) -> Shrinking:
         """Approach the LP's bound, until it stalls or half the edges have gone."""
         count = len(core.terminals)
-        crowded = count >= _MANY and core.n <= _CROWDED * count and fits(core.n, core.m)
-        if crowded or 2 * core.m * count > MOST_FLOWS:
+        crowded = count >= _MANY and core.n <= _CROWDED * count and core.m <= 2 * core.n
+        if (crowded and fits(core.n, core.m)) or 2 * core.m * count > MOST_FLOWS:
             return core
         trees = self.trees
         if (tree := (yield from trees.best_in(core))) is None:
