@@ -21,6 +21,7 @@ _HALVED = 0.5
 _SHORT_WORK, _LONG_WORK = 1e7, 4e8
 """For the subsets, in steps of about 5 ns."""
 _FIRST_CYCLE, _LONGEST_CYCLE = 100, 1500
+_FLOWS_PER_ROUNDING, _LEAST_SHARE = 6000, 0.01
 _PATIENCE = 4
 """The flows stop when so many cycles have closed under a fifth of the gap."""
 _MANY, _CROWDED = 100, 7
@@ -148,14 +149,16 @@ class Search:
             yield from flows.cycle(steps)
             dual = yield from flows.dual()
             self.raise_bound(core.offset + dual.bound)
+            share = flows.share[::2] + flows.share[1::2]
             for root in (dual.root, None):
                 if not self.proved:
-                    yield from trees.follow(core, flows.share[::2] + flows.share[1::2], root)
+                    yield from trees.follow(core, share, root)
+            yield from self._round_off(core, share, steps * count // _FLOWS_PER_ROUNDING)
             if self.proved:
                 return None
             gaps.append(trees.cutoff - core.offset - dual.bound)
             stalled = len(gaps) > _PATIENCE + 2 and min(gaps[-_PATIENCE:]) > 0.8 * min(gaps[:-_PATIENCE])
-            work += steps * core.m * len(core.terminals) / 4
+            work += steps * core.m * count / 4
             if stalled or work > 2 * tried:
                 tried = work
                 if (yield from self._by_subsets(core, dual, _LONG_WORK if stalled else work, True)):
@@ -167,6 +170,20 @@ class Search:
             self.core = left
             flows.keep(core.net, useful)
             steps = min(steps + steps // 3, _LONGEST_CYCLE)
+
+    def _round_off(self, core: Core, share: np.ndarray, rounds: int) -> Iterator[None]:
+        """Search the edges that carry flow: trees that follow it at random, and their unions."""
+        trees, carrying = self.trees, share > _LEAST_SHARE
+        part, share = core.only(carrying), share[carrying]
+        for _ in range(rounds):
+            if self.proved:
+                return
+            noise = self._rng.random(part.n)[part.ends].mean(axis=1)
+            if (used := (yield from trees.follow(part, share * (0.5 + noise)))) is None:
+                return
+            union = np.zeros(core.m, dtype=bool)
+            union[carrying] = yield from trees.kick(part, used)
+            yield from self._by_moats(trees.union(core, union), False)
 
     def _by_subsets(self, core: Core, dual: Dual, work: float, whole: bool) -> Generator[None, None, bool]:
         """Whether that much work settled the core."""
