@@ -40,10 +40,11 @@ def measure(n: int, count: int, limit: float) -> dict:
         first = min(_first_tree(graph, sites, d) for _ in range(3))
         result = dckmst.solve(graph, "required", d, sites, time_limit=limit, progress=False)
         run[str(d)] = {"first": first, "cost": result.cost, "gap": result.gap, "seconds": result.seconds}
+        run[str(d)]["loaded"] = min(_first_tree(result.instance, sites, d) for _ in range(3))
     return {**run, "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024}
 
 
-def _first_tree(graph: nx.Graph, sites: list[int], d: int | None) -> float:
+def _first_tree(graph: nx.Graph | dckmst.Instance, sites: list[int], d: int | None) -> float:
     start = time.perf_counter()
     result = dckmst.solve(graph, "required", d, sites, time_limit=1e-9, progress=False)
     return time.perf_counter() - start if result.edges else float("inf")
@@ -60,14 +61,16 @@ def run(networks: list[tuple[int, int]] = NETWORKS, limit: float = LIMIT) -> str
         for d in (None, 3)
     ]
     growth = [
-        runs[10 * n, count][d]["first"] / run[d]["first"]
+        [runs[10 * n, count][d][which] / run[d][which] for which in ("first", "loaded")]
         for (n, count), run in runs.items()
         if (10 * n, count) in runs
         for d in ("None", "3")
     ]
     words = f"No process took more than {max(run['megabytes'] for run in results):.0f} MB."
     if growth:
-        words += f" With 10 times the junctions, a first tree takes at most {max(growth):.1f} times as long."
+        whole, loaded = np.max(growth, axis=0)
+        words += f" With 10 times the junctions, a first tree takes at most {whole:.1f} times as long,"
+        words += f" or {loaded:.1f} times once the graph is read."
     journal.close()
     return f"{table([*header, 'steinerpy'], rows)}\n\n{words}"
 
