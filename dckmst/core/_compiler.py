@@ -26,7 +26,7 @@ def dispatcher(kernel: Any) -> Any:
 def _layout(kind: Any) -> object:
     """A type of argument in full: numba's name for a named tuple leaves out its fields."""
     if isinstance(kind, types.BaseTuple):
-        return [describe(getattr(kind, "instance_class", None)), *map(_layout, kind)]
+        return [describe(getattr(kind, "instance_class", None)), *map(_layout, kind.types)]  # type: ignore[attr-defined]
     return kind
 
 
@@ -43,7 +43,7 @@ class _Cache(caching.NullCache):
     @staticmethod
     def _variant(signature: Any, codegen: Any) -> str:
         kinds = getattr(signature, "args", signature)
-        return digest(*map(_layout, kinds), codegen.magic_tuple(), numba.config.BOUNDSCHECK)
+        return digest(*map(_layout, kinds), codegen.magic_tuple(), vars(numba.config)["BOUNDSCHECK"])
 
     def holds(self, compiled: Any, arguments: tuple[Any, ...]) -> bool:
         kinds = [compiled.typeof_pyval(argument) for argument in arguments]

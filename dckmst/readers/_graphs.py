@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import replace
+from itertools import count
 from typing import Any
 
 import networkx as nx
@@ -25,7 +26,6 @@ from .gis._crs import Places, crs_text, doubt_degrees, drawn_at
 from .gis._lines import measured, turned_to
 from .gis._shapes import is_geometry, shapes_of
 
-_Edges = list[tuple[Hashable, Hashable, dict]]
 _NODE_ROLES = ("name", "id", "x", "y", "lat", "lon", "max_degree", "required")
 
 
@@ -41,14 +41,8 @@ def read_graph(
         graph = graph.subgraph(nodes.placed())
         _limits.vertex_count(len(graph), where)
         nodes = _Nodes(graph, where, options)
-    labels, position = nodes.labels(by_label), {node: at for at, node in enumerate(graph)}
-    edges = [
-        edge
-        for edge in graph.edges(data=True)
-        if position[edge[0]] != position[edge[1]] or _is_a_loop(edge[2])
-    ]
-    u, v = (np.array([position[edge[end]] for edge in edges], dtype=np.int64) for end in (0, 1))
-    columns: dict[Any, Any] = {**Attributes.of([attributes for *_, attributes in edges]).columns}
+    labels, (u, v, rows) = nodes.labels(by_label), _edges(graph)
+    columns: dict[Any, Any] = {**Attributes.of(rows).columns}
     places, lines, origin = nodes.geometry(columns, u, v)
 
     def lengths() -> Pricing:
@@ -58,10 +52,13 @@ def read_graph(
         straight = Lines(places.points[np.c_[u, v].ravel()], 2 * np.arange(len(u)), 2 * np.arange(len(u)) + 1)
         return measured(lines, places) if lines else measured(straight, places, origin)
 
+    def ends(at: int) -> tuple[Hashable, Hashable]:
+        return nodes.ids[u[at]], nodes.ids[v[at]]
+
     keys = list(columns)
     facts = LinkFacts(
-        where, "edge attribute", keys, len(edges), lambda at: columns[keys[at]],
-        lambda at, cells: _costs(edges, keys[at], cells, where, options), lengths if origin else None,
+        where, "edge attribute", keys, len(u), lambda at: columns[keys[at]],
+        lambda at, cells: _costs(ends, keys[at], cells, where, options), lengths if origin else None,
     )  # fmt: skip
     pricing = priced(facts, options, lambda: _default_basis(facts, options))
     from_osmnx = "crs" in graph.graph and "length" in columns
@@ -78,9 +75,25 @@ def read_graph(
     return replace(instance, _details=replace(instance._details, sites=sites, known_by=known_by))
 
 
-def _is_a_loop(attributes: dict) -> bool:
-    """A street that returns to its start is no link, but a site may stand beside it."""
-    return is_geometry(attributes.get("geometry"))
+def _edges(graph: nx.Graph) -> tuple[np.ndarray, np.ndarray, list[dict]]:
+    """The ends' positions and the attributes, in the graph's order.
+
+    Nothing is kept for each edge but what the graph holds: new objects would set the garbage collector
+    walking the whole graph, again and again.
+    """
+    position, directed, parallel = dict(zip(graph, count())), graph.is_directed(), graph.is_multigraph()
+    u, v, rows = [], [], []
+    for source, around in graph.adjacency():
+        i = position[source]
+        for target, held in around.items():
+            if (j := position[target]) >= i or directed:
+                for attributes in held.values() if parallel else (held,):
+                    # A street that returns to its start is no link, but a site may stand beside it.
+                    if i != j or is_geometry(attributes.get("geometry")):
+                        u.append(i)
+                        v.append(j)
+                        rows.append(attributes)
+    return np.array(u, dtype=np.int64), np.array(v, dtype=np.int64), rows
 
 
 def _number(value: Any) -> float:
@@ -90,16 +103,18 @@ def _number(value: Any) -> float:
         return np.nan
 
 
-def _costs(edges: _Edges, key: Hashable, cells: list[Any], where: str, options: Options) -> np.ndarray:
+def _costs(
+    ends: Callable[[int], tuple], key: Hashable, cells: list[Any], where: str, options: Options
+) -> np.ndarray:
     cost = np.array(list(map(_number, cells)), dtype=float)
     if any(isinstance(cell, str) and "," in cell and cell[:1].isdigit() for cell in cells) or options.decimal:
         texts = {at: cell for at, cell in enumerate(cells) if isinstance(cell, str) and cell[:1].isdigit()}
-        table = Table(where, [], [f"{quoted(u)} to {quoted(v)}" for u, v, _ in edges])
+        table = Table(where, [], [f"{quoted(u)} to {quoted(v)}" for u, v in map(ends, range(len(cells)))])
         notation, rows = Notation.of(table, texts.items(), options.decimal), list(texts)
         cost[rows] = notation.read(list(texts.values()), lambda at: (rows[at], quoted(key)), "give")
     cost[np.array(marks_no_link(cells, options.no_link), dtype=bool)] = np.inf
     for at in np.flatnonzero(unusable(cost)).tolist():
-        source, target, _ = edges[at]
+        source, target = ends(at)
         value, edge = cells[at], f"the edge from {quoted(source)} to {quoted(target)}"
         if source == target or (is_blank(value) and INCOMPLETE in options.skip):
             cost[at] = np.inf
