@@ -1,5 +1,6 @@
 """networkx and steinerpy on a Steiner problem."""
 
+import logging
 import math
 import multiprocessing
 import os
@@ -25,9 +26,13 @@ def by_steinerpy(graph: nx.Graph, sites: list, limit: float) -> dict:
     import steinerpy
 
     def work(sender: Connection) -> None:
+        logging.disable()
         start = time.perf_counter()
         problem = steinerpy.SteinerProblem(graph, [sites])
-        found = problem.get_solution(max(limit - (time.perf_counter() - start), 0.1), threads=1)
+        try:
+            found = problem.get_solution(max(limit - (time.perf_counter() - start), 0.1), threads=1)
+        except RuntimeError:  # Its way to say that it has no tree yet.
+            return
         seconds, tree = time.perf_counter() - start, graph.edge_subgraph(map(tuple, found.edges))
         if set(sites) <= set(tree) and nx.is_connected(tree):
             proved = math.isclose(found.gap, 0, abs_tol=1e-9)

@@ -43,7 +43,7 @@ def graph():
         ({"method": "mtz", "k": 3, "required": ["Porto"]}, "mtz does not support required vertices"),
         ({"method": "vns", "d": {"Porto": 2}}, "a degree bound per vertex"),
         ({"method": "mtz", "solvr": "cbc"}, "mtz has no parameter 'solvr' (did you mean 'solver'?)"),
-        ({"method": "mtz", "ants": 3}, "(it has solver, relaxation)"),
+        ({"method": "mtz", "ants": 3}, "(it has solver, relaxation, start, core)"),
         ({"required": ["lisbon"]}, "no vertex 'lisbon' (did you mean 'Lisbon'?)"),
         ({"required": "Madird"}, "no vertex 'Madird' (did you mean 'Madrid'?)"),
         ({"required": [["Porto"]]}, "no vertex ['Porto']"),

@@ -60,7 +60,8 @@ def answers(out):
     """The records without their clock readings."""
     found = records(out)
     for record in found:
-        del record["seconds"]
+        del record["seconds"], record["cpu_seconds"]
+        assert len(record["stats"].get("trace", [])) < 20  # A longer one is thinned by the clock.
         record["stats"]["trace"] = [point[1:] for point in record["stats"].get("trace", [])]
     return found
 

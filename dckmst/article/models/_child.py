@@ -80,8 +80,9 @@ def _backend(solver: str, seed: int) -> Backend:
         return BACKENDS[solver](seed)
     except (OSError, ImportError, NameError, AttributeError, StopIteration, MipBaseException) as error:
         cause = (solver == "gurobi" and _gurobis_refusal()) or str(error) or type(error).__name__
-        cause = " ".join(cause.split()).rstrip(".")
-        raise InputError(f"The solver {solver} is not available ({cause}): {_HOW_TO_GET[solver]}.") from error
+        # For HiGHS, python-mip advises highspy, which does not help.
+        cause = "" if "highspy" in cause else f" ({' '.join(cause.split()).rstrip('.')})"
+        raise InputError(f"The solver {solver} is not available{cause}: {_HOW_TO_GET[solver]}.") from error
 
 
 def _gurobis_refusal() -> str | None:

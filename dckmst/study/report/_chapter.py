@@ -90,10 +90,11 @@ def _point_links_at_pages(soup: BeautifulSoup, chapters: Collection[str]) -> Non
     for link in soup.select("a[href]"):
         address = urlsplit(str(link["href"]))
         path = Path(address.path)
-        if address.scheme or path.suffix not in (".ipynb", ".md"):
+        place = f"#{_anchor(address.fragment)}" if address.fragment else ""
+        if address.scheme or (address.path and path.suffix not in (".ipynb", ".md")):
             continue
-        if path.stem in chapters:
-            link["href"] = f"{path.stem}.html" + (f"#{_anchor(address.fragment)}" if address.fragment else "")
+        if not address.path or path.stem in chapters:
+            link["href"] = f"{path.stem}.html" * bool(address.path) + place
         else:
             link.unwrap()
 
