@@ -63,6 +63,18 @@ def test_each_way_to_a_proof_where_the_relaxation_leaves_a_gap(monkeypatch, with
         agrees(pose(dckmst.load(graph), "required", d, [0, *range(8, 15)]))
 
 
+def test_a_dive_into_a_part_bounds_nothing_outside_it(monkeypatch):
+    dives, dive = [], _search.Search._dive
+    monkeypatch.setattr(_search, "_DIVING_WORK", 0)
+    monkeypatch.setattr(_search, "MOST_TERMINALS", 0)
+    monkeypatch.setattr(_search.Search, "_dive", lambda *given: dives.append(1) or dive(*given))
+    rng = np.random.default_rng(1)
+    for d in (None, 3, None, 3):
+        graph = nx.Graph((u, v, {"weight": int(rng.integers(100, 111))}) for u, v in SKUTELLA)
+        agrees(pose(dckmst.load(graph), "required", d, [0, *range(8, 15)]))
+    assert dives
+
+
 @pytest.mark.parametrize("metric", range(_metrics.GREAT_CIRCLE + 1))
 def test_points_against_the_proof_alone(monkeypatch, metric):
     monkeypatch.setattr(_method, "_FEW_POINTS", 0)

@@ -105,15 +105,16 @@ class _Join:
         if best.done:
             return
         watch = Watch(best, core, limited, True, self._rng)
-        search = watch.search
+        search, control = watch.search, self._control
+        search.branch = lambda part: branch(part, control.share(control.elapsed() / 6), lambda: None, 0)
         if not watch.follow(search.shrink()) or search.proved or best.done or search.core is None:
             return
         if not fits(search.core.n, search.core.m):
-            if self._control.time_limit < math.inf:
+            if control.time_limit < math.inf:
                 watch.follow(search.wander())
         elif best.cost <= search.trees.cost or (limited and self._problem.k == len(core.terminals)):
-            offset, began = search.core.offset, self._control.elapsed()
-            self._note(branch(search, self._control, watch.look, self._share), offset, began)
+            offset, began = search.core.offset, control.elapsed()
+            self._note(branch(search, control, watch.look, self._share), offset, began)
             watch.look(last=True)
 
     def _relax_complete(self) -> None:

@@ -1,7 +1,9 @@
 """The search when k does not bind: reductions, trees and ever better bounds, each feeding the others."""
 
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
+from copy import copy
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -22,6 +24,8 @@ _SHORT_WORK, _LONG_WORK = 1e7, 4e8
 """For the subsets, in steps of about 5 ns."""
 _FIRST_CYCLE, _LONGEST_CYCLE = 100, 1500
 _FLOWS_PER_ROUNDING, _LEAST_SHARE = 6000, 0.01
+_DIVING_WORK = 6e8
+"""Once the flows have taken so much, each cycle ends with a dive."""
 _PATIENCE = 4
 """The flows stop when so many cycles have closed under a fifth of the gap."""
 _MANY, _CROWDED = 100, 7
@@ -40,6 +44,8 @@ class Search:
     def __init__(self, first: Core, whole: bool, rng: np.random.Generator) -> None:
         self.trees = Trees(first, whole, rng)
         self.core: Core | None = first
+        self.branch: Callable[[Search], object] | None = None
+        """Gives a search's core to branch-and-cut for a short while."""
         self._bound, self._rng = 0.0, rng
 
     @property
@@ -154,11 +160,13 @@ class Search:
                 if not self.proved:
                     yield from trees.follow(core, share, root)
             yield from self._round_off(core, share, steps * count // _FLOWS_PER_ROUNDING)
+            work += steps * core.m * count / 4
+            if work > _DIVING_WORK and not self.proved:
+                yield from self._dive(core, flows.share)
             if self.proved:
                 return None
             gaps.append(trees.cutoff - core.offset - dual.bound)
             stalled = len(gaps) > _PATIENCE + 2 and min(gaps[-_PATIENCE:]) > 0.8 * min(gaps[:-_PATIENCE])
-            work += steps * core.m * count / 4
             if stalled or work > 2 * tried:
                 tried = work
                 if (yield from self._by_subsets(core, dual, _LONG_WORK if stalled else work, True)):
@@ -184,6 +192,17 @@ class Search:
             union = np.zeros(core.m, dtype=bool)
             union[carrying] = yield from trees.kick(part, used)
             yield from self._by_moats(trees.union(core, union), False)
+
+    def _dive(self, core: Core, share: np.ndarray) -> Iterator[None]:
+        """Solve a likely part exactly: the edges that carry flow, with the busiest vertices required."""
+        sure = np.bincount(core.ends[:, ::-1].ravel(), share, core.n) > self._rng.uniform(0.75, 0.99)
+        part = core.only(share[::2] + share[1::2] > _LEAST_SHARE)
+        inner = copy(self)  # It shares the trees, but its bounds hold only for the part.
+        if self.branch and (left := replace(part, terminal=core.terminal | sure).tidy()):
+            inner.core = yield from inner._by_moats(left, True)
+            if inner.core is not None and fits(inner.core.n, inner.core.m):
+                self.branch(inner)
+                yield
 
     def _by_subsets(self, core: Core, dual: Dual, work: float, whole: bool) -> Generator[None, None, bool]:
         """Whether that much work settled the core."""
