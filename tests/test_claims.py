@@ -246,6 +246,15 @@ def test_a_verdict_says_where_it_would_change(world, tmp_path):
     assert judged.alternatives[12]["a hundredth of the heuristics' time"][0].effect == 0
 
 
+def test_runs_without_a_trace_still_tell_their_proofs_at_a_shorter_budget(world):
+    traced = judge(world).alternatives
+    bare = judge(world | {name: world[name].drop(columns="trace") for name in ("models", "aided")})
+    for number in (2, 5, 11):
+        for name, parts in traced[number].items():
+            assert [part.effect for part in bare.alternatives[number][name]] == [p.effect for p in parts]
+    assert bare.alternatives[1]["half the models' time"][0].values.empty
+
+
 def test_the_page_says_which_side_won(world, tmp_path):
     change(world["aided"], "method.str.endswith('handshake') and n == 48", **times("seconds", 1.5))
     judged = judge(world, tmp_path)

@@ -80,26 +80,28 @@ class Evidence:
 
 
 def _earlier(runs: pd.DataFrame) -> pd.DataFrame:
-    """Each run after its `budget`. One that kept no trace to tell is left out."""
+    """Each run after its `budget`. Of one that kept no trace, only whether it had its proof is known."""
     costs = pd.Series([cost_after(run, run["budget"]) for run in runs.to_dict("records")], runs.index)
     seconds = runs.get("solver_seconds", runs.seconds).fillna(runs.seconds)
     status = runs.status.mask((runs.status == "optimal") & (seconds > runs.budget), "feasible")
-    earlier = runs.assign(cost=costs.mask(costs == math.inf), status=status, time_limit=runs.budget)
-    return earlier[costs.notna()]
+    costs = costs.mask(status == "optimal", runs.cost)
+    return runs.assign(
+        cost=costs.mask(costs == math.inf), status=status, time_limit=runs.budget, untold=costs.isna()
+    )
 
 
 def _tidy(stored: pd.DataFrame) -> pd.DataFrame:
     """Algorithm 1 has a `tree` only once it ends, as in the article, whatever our solver met on the way."""
     runs = stored.reindex(columns=_NUMBERS + _OWN_NUMBERS).apply(pd.to_numeric).astype(float)
     runs[_TEXTS] = stored[_TEXTS].astype(object).fillna("").astype(str)
-    proved = runs.status == "optimal"
+    proved, untold = runs.status == "optimal", stored.get("untold", pd.Series(False, stored.index))
     return runs.assign(
         costs=runs.family.map(lambda family: _COSTS.get(family, OTHER)),
         label=(runs.method + " " + runs.variant).str.strip(),
         d=runs.d.fillna(math.inf),
-        cost=runs.cost.fillna(math.inf),
+        cost=runs.cost.fillna(math.inf).mask(untold),
         seconds=runs.seconds.where(runs.cost.notna()),
-        tree=(runs.cost.notna() & (proved | ~runs.method.str.startswith("sec"))).astype(float),
+        tree=(runs.cost.notna() & (proved | ~runs.method.str.startswith("sec"))).astype(float).mask(untold),
         proved=proved.astype(float),
         proof_seconds=np.where(proved, runs.solver_seconds.fillna(runs.seconds), runs.time_limit),
     )
