@@ -246,13 +246,20 @@ def test_a_verdict_says_where_it_would_change(world, tmp_path):
     assert judged.alternatives[12]["a hundredth of the heuristics' time"][0].effect == 0
 
 
-def test_runs_without_a_trace_still_tell_their_proofs_at_a_shorter_budget(world):
+def test_a_case_that_only_one_method_ran_is_not_counted_as_left_out(world):
+    world["equal-time"] = world["equal-time"].query("k < n / 2 or (variant == '' and method in @EXCESS)")
+    questions = judge(world).questions
+    assert {part.left_out for name in ("swaps", "tours", "lead") for part in questions[name]} == {0}
+
+
+def test_runs_without_a_trace_still_tell_their_proofs_at_a_shorter_budget(world, tmp_path):
     traced = judge(world).alternatives
-    bare = judge(world | {name: world[name].drop(columns="trace") for name in ("models", "aided")})
+    bare = judge(world | {name: world[name].drop(columns="trace") for name in ("models", "aided")}, tmp_path)
     for number in (2, 5, 11):
         for name, parts in traced[number].items():
             assert [part.effect for part in bare.alternatives[number][name]] == [p.effect for p in parts]
     assert bare.alternatives[1]["half the models' time"][0].values.empty
+    assert "kept no time for their first tree" in str(bare.claim(1).parts[1])
 
 
 def test_the_page_says_which_side_won(world, tmp_path):

@@ -36,8 +36,9 @@ def test_the_standard_profile_holds_the_whole_study():
     assert counts["aided"] == counts["models"]
     assert counts["vns"] == {"vns": 36 * seeds, "vns-ql": 36 * seeds}
     assert counts["ants"] == {"aco": 36 * seeds, "ant-q": 36 * seeds}
-    assert counts["averages"]["ant-q"] == 160 and counts["averages"]["auto"] == 320
-    assert counts["equal-time"]["vns"] == 36 * seeds + 160 + (27 + 40) * 2
+    random = 40 * len(plan.profile.averages.k)
+    assert counts["averages"]["ant-q"] == random and counts["averages"]["auto"] == 2 * random
+    assert counts["equal-time"]["vns"] == 36 * seeds + random + (27 + 40) * 2
     assert counts["equal-time"]["local-search"] == 72 + 40 * 2
     assert counts["degrees"] == {"branch-and-cut": 144}
     assert not counts["own"]

@@ -99,7 +99,7 @@ def lp_gap_growth(evidence: Evidence) -> pd.Series:
 
 def paired(evidence: Evidence, top: str, bottom: str) -> pd.Series:
     """At equal time, the median cost of one method's seeds over that of another's."""
-    costs = evidence.by_case("equal-time", "cost", top, bottom)
+    costs = evidence.by_case("equal-time", "cost", top, bottom).dropna()
     return ratio(costs[top], costs[bottom])
 
 
@@ -180,7 +180,7 @@ def euclidean_lead(evidence: Evidence, heuristic: str) -> pd.Series:
 
 def against_best_heuristic(evidence: Evidence, method: str) -> pd.Series:
     """A method's median cost over the least median of the article's heuristics, at equal time."""
-    table = evidence.by_case("equal-time", "cost", method, *HEURISTICS)
+    table = evidence.by_case("equal-time", "cost", method, *HEURISTICS).dropna(subset=method)
     return ratio(table[method], table[list(HEURISTICS)].min(axis=1))
 
 

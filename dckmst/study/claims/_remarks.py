@@ -29,9 +29,12 @@ def _ratios(opening: str, ratios: pd.Series) -> Prose | None:
 def _treeless(evidence: Evidence) -> Prose | None:
     runs = evidence.runs("models")
     text = "Unaided and with at most {:g} s each, {} of the {} runs of the models ended with no tree."
-    return (
-        say(text, runs.time_limit.max(), (runs.status == "unknown").sum(), len(runs)) if len(runs) else None
-    )
+    if runs.empty:
+        return None
+    untold = evidence.shortened("models", 1 / 4).runs("models").tree.isna().sum()
+    gap = say("The shorter budgets leave out up to {} runs that kept no time for their first tree.", untold)
+    treeless = say(text, runs.time_limit.max(), (runs.status == "unknown").sum(), len(runs))
+    return paragraph(treeless, gap if untold else None)
 
 
 def _handshake(evidence: Evidence) -> Prose | None:

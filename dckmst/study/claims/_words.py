@@ -120,7 +120,7 @@ def condition(findings: Sequence[Finding], others: Alternatives) -> str:
         and (names := [name for name in others if outcomes[name] is verdict])
     ]
     if changes:
-        return f"It would be {listed(changes)}."
+        return f"It would be {', and '.join(changes)}."
     tried = dict.fromkeys(
         "half and twice our threshold" if "threshold" in name else "less time" for name in others
     )
