@@ -67,24 +67,53 @@ def test_a_proof_serves_every_longer_limit_and_a_tree_does_not(tmp_path):
     assert len(records(tmp_path / "out")) == 3
 
 
-@pytest.mark.parametrize(("shares", "kept"), [([0.95], 0.95), ([0.5, 1.0], 1.0), ([0.8, 0.6], 0.8)])
-def test_a_run_that_got_under_nine_tenths_of_a_core_is_done_again(
-    tmp_path, monkeypatch, capsys, shares, kept
-):
-    left = list(shares)
+def scripted(monkeypatch, answer):
+    """Machines that solve nothing, and give each run the record that `answer` makes."""
 
-    class Busy:
+    class Scripted:
         def room(self):
             return 1
 
         def submit(self, run):
             future = Future()
-            future.set_result(run.record("unknown", 10.0, cpu_seconds=10 * left.pop(0)))
+            future.set_result(answer(run))
             return future
 
         def close(self):
             pass
 
-    monkeypatch.setattr(_runner, "_machines", lambda *_: Busy())
+    monkeypatch.setattr(_runner, "_machines", lambda *_: Scripted())
+
+
+@pytest.mark.parametrize(
+    ("force", "script"),
+    [
+        (False, [("infeasible", 0.9, 0.1), ("infeasible", 1.1, 1.1), ("unknown", 1.0, 1.0)]),
+        (True, [("infeasible", 0.9, 0.9), ("unknown", 1.0, 1.0)]),
+    ],
+    ids=["a slowed proof is done again", "forced"],
+)
+def test_no_run_is_lost_with_a_proof_that_served_two_limits(tmp_path, monkeypatch, force, script):
+    long, short = (study(tmp_path, f"optima.time_limit = {limit}") for limit in (50, 1))
+    runs, left = [*long._plan.runs("optima"), *short._plan.runs("optima")], iter(script)
+
+    def answer(run):
+        status, seconds, cpu = next(left)
+        return run.record(status, seconds, cpu_seconds=cpu)
+
+    scripted(monkeypatch, answer)
+    _runner.solve_runs(runs, long._store, long.profile, jobs=1, force=force, quiet=True)
+    assert [record and record["status"] for record in map(long._store.find, runs)] == [
+        "infeasible",
+        "unknown",
+    ]
+
+
+@pytest.mark.parametrize(("shares", "kept"), [([0.95], 0.95), ([0.5, 1.0], 1.0), ([0.8, 0.6], 0.8)])
+def test_a_run_that_got_under_nine_tenths_of_a_core_is_done_again(
+    tmp_path, monkeypatch, capsys, shares, kept
+):
+    left = list(shares)
+    scripted(monkeypatch, lambda run: run.record("unknown", 10.0, cpu_seconds=10 * left.pop(0)))
     assert study(tmp_path, "").runs("optima").cpu_seconds.tolist() == [10 * kept]
     assert not left and ("under 90% of a core" in capsys.readouterr().err) == (kept < 0.9)

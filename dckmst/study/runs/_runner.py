@@ -85,11 +85,12 @@ def _machines(store: Store, allowance: Allowance, jobs: int | None, scheduler: s
 def _records(
     runs: list[Run], store: Store, claims: Claims, machines: Machines, force: bool, may_redo: bool
 ) -> Iterator[Record | None]:
-    """Each run's record once it is stored; None for a run that another study on this folder has done.
+    """Each run's record once it is stored; None for a run that a proof or another study has served.
 
     A run that got under 90% of a core is done once more, last of all, and the better served of the two stays.
     """
     first_try: dict[Run, Record] = {}
+    served: list[Run] = []
     waiting = deque(sorted(runs, key=lambda run: (-run.most_seconds, -run.instance.n)))
     under_way: dict[Future[Record], Run] = {}
     while waiting or under_way:
@@ -101,7 +102,7 @@ def _records(
                 elsewhere.append(run)
             elif not force and run not in first_try and store.is_finished(run):
                 claims.release(run)
-                yield None
+                served.append(run)
             else:
                 under_way[machines.submit(run)] = run
         waiting.extendleft(reversed(elsewhere))
@@ -120,3 +121,7 @@ def _records(
                 waiting.append(run)
             else:
                 yield record
+        if not waiting and not under_way:  # A proof that was done again may be too slow for a run it served.
+            waiting.extend(run for run in served if not store.is_finished(run))
+            yield from [None] * (len(served) - len(waiting))
+            served.clear()

@@ -81,7 +81,10 @@ class Store:
         return record is not None and record["status"] != "failed"
 
     def add(self, run: Run, record: Record, force: bool = False) -> None:
-        """Store a record. It replaces a finished run only with `force`, and only if it finished too."""
+        """Store a record. It replaces a finished run only with `force`, and only if it finished too.
+
+        A proof under another limit stays, since it may serve runs that this record does not.
+        """
         with self.writing("runs"):
             path = self._path(run)
             self._read.pop(path, None)
@@ -98,7 +101,10 @@ class Store:
             if held.damaged:
                 with path.with_suffix(".damaged").open("ab") as aside:
                     aside.write(b"\n".join([*held.damaged, b""]))
-            records = [record, *(old for old in held.records if not run.is_answered_by(old))]
+            others = (
+                r for r in held.records if r["time_limit"] != run.time_limit or not run.is_answered_by(r)
+            )
+            records = [record, *others]
             lines = sorted(json.dumps(kept, separators=(",", ":")) + "\n" for kept in records)
             write_atomically(path, "".join(lines))
 
