@@ -176,7 +176,7 @@ def read_matrix_market(text: str, name: str, where: str, options: Options) -> In
         if layout != "array":
             _check_sparse((rows, width), np.dtype(complex if field == "complex" else float), where)
         _limits.vertex_count(min(rows, width), where)
-        matrix = mmread(io.BytesIO(data))
+        matrix = mmread(io.BytesIO(data), spmatrix=False)
     except InputError:
         raise
     except (ValueError, OverflowError, RuntimeError) as error:
