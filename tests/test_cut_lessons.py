@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from truth import brute_force
 
@@ -57,6 +58,14 @@ def test_the_table_sets_the_root_beside_the_models(tmp_path):
     assert "2 s for a model, and 2 s for one with aids." in lessons.proof_table(study).notes[0]
     assert "settles **1**, and at least one of the models **1**" in lessons.proof_findings(study).markdown
     assert lessons.proof_figure(study).files["PNG"].is_file()
+
+
+def test_where_no_model_has_a_proof_the_table_gives_the_longest_try(tmp_path, monkeypatch):
+    study = Study(Path(__file__).with_name("tiny.toml"), tmp_path)
+    tries = {"method": ["branch-and-cut", "mtz", "mtz", "flow"], "seconds": [1.0, 30.0, 180.0, 29.0]}
+    runs = pd.DataFrame(tries).assign(instance="a", n=7, k=5, d=2, status="feasible")
+    monkeypatch.setattr(study, "frame", lambda *_: runs)
+    assert lessons.proof_table(study).data.model_seconds.tolist() == [180]
 
 
 @pytest.mark.parametrize(("method", "rows"), [("branch-and-cut", 1), ("mtz", 0), ("vns", 0)])

@@ -28,7 +28,8 @@ _COLUMNS = [
 
 
 def _runs(study: Study) -> pd.DataFrame:
-    """A row for each case and method. Of a model's runs with and without the aids, the faster proof counts.
+    """A row for each case and method. Of a model's runs with and without the aids, the faster proof counts,
+    or else the longer try.
 
     `seconds` is a model's time in its solver, without building it and without a separate LP.
     """
@@ -39,8 +40,9 @@ def _runs(study: Study) -> pd.DataFrame:
     runs["root_bound"] = runs["root_bound"].mask(runs["nodes"] == 0, runs["bound"])
     runs["proved"] = runs["status"].isin(["optimal", "infeasible"])
     runs["lp_value"] = runs.groupby([*_CASE, "method"], dropna=False)["lp_value"].transform("max")
-    fastest_first = runs.sort_values(["proved", "seconds"], ascending=[False, True])
-    return fastest_first.drop_duplicates([*_CASE, "method"]).sort_index()
+    runs["rank"] = runs["seconds"].where(runs["proved"], -runs["seconds"])
+    best_first = runs.sort_values(["proved", "rank"], ascending=[False, True])
+    return best_first.drop_duplicates([*_CASE, "method"]).sort_index()
 
 
 def _cases(runs: pd.DataFrame) -> pd.DataFrame:
@@ -58,7 +60,7 @@ def _comparison(runs: pd.DataFrame) -> dict[str, Any]:
     for family in _FAMILIES:
         value = models.loc[models["method"].str.startswith(family), "lp_value"].max()
         row |= {f"{family}_lp_value": value, f"{family}_lp_gap_percent": 0.0 - excess(value, optimum)}
-    row |= {"model_proved": models["proved"].any(), "model_seconds": models["seconds"].min()}
+    row |= {"model_proved": models["proved"].any(), "model_seconds": models["seconds"].max()}
     if row["model_proved"]:
         fastest = models[models["proved"]].sort_values("seconds").iloc[0]
         row |= {"fastest_model": fastest["method"], "model_seconds": fastest["seconds"]}
