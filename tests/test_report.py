@@ -105,7 +105,7 @@ def test_every_notebook_ran_and_every_table_and_figure_is_saved_and_shown(study)
 def test_the_front_page_opens_with_the_verdicts(study):
     _, out = study
     front = pages(out)[out / "report/index.html"].main
-    assert re.match(r"Of the article's \w+ claims", front.find(id="findings").find_next("p").text)
+    assert re.match(r"Of the article's fourteen claims", front.find(id="findings").find_next("p").text)
     assert len(front.select("img")) == 1
     verdicts = pd.read_csv(out / "tables/claims.csv").verdict
     for verdict, row in zip(verdicts, front.select("#claims tbody tr"), strict=True):
