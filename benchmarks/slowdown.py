@@ -14,15 +14,17 @@ from ._journal import Journal
 from ._literature import dcmst_matrix, values
 
 RELEASE = "764857d"
+LARGE_SEEDS = 5
+"""A few long proofs make up the large set's time, and one seed's luck can double any one."""
 SERVER = """
 import json, sys, dckmst, numpy
 for d in (2, 3):
     dckmst.solve("euclid-60-1", 20, d)
 for line in sys.stdin:
-    source, k, d = json.loads(line)
+    source, k, d, seed = json.loads(line)
     if not isinstance(source, str):
         source = dckmst.load(numpy.array(source), kind="matrix")
-    result = dckmst.solve(source, k, d, time_limit=600)
+    result = dckmst.solve(source, k, d, time_limit=600, seed=seed)
     print(json.dumps([result.status, result.cost, result.seconds]), flush=True)
 """
 
@@ -32,15 +34,18 @@ def run(most: int | None = None) -> str:
     if archive.returncode:
         print(f"This checkout lacks the commit {RELEASE}.")
         return ""
-    sets = {which: [(which, *row[:3]) for row in published(which)] for which in ("grid", "large")}
-    sets["dcmst"] = [("dcmst", row["file"], None, int(row["d"])) for row in values("dcmst")]
+    sets = {
+        which: [(which, *row[:3], seed) for seed in range(seeds) for row in published(which)]
+        for which, seeds in (("grid", 1), ("large", LARGE_SEEDS))
+    }
+    sets["dcmst"] = [("dcmst", row["file"], None, int(row["d"]), 0) for row in values("dcmst")]
     journal = Journal("slowdown")
     with tempfile.TemporaryDirectory() as release, ExitStack() as stack:
         subprocess.run(["tar", "x", "-C", release], input=archive.stdout, check=True)
         servers = [stack.enter_context(_server(folder)) for folder in (Path(release), ROOT)]
 
-        def both(which: str, name: str, k: int | None, d: int) -> list[float]:
-            case = json.dumps([dcmst_matrix(name).tolist() if which == "dcmst" else name, k, d])
+        def both(which: str, name: str, k: int | None, d: int, seed: int) -> list[float]:
+            case = json.dumps([dcmst_matrix(name).tolist() if which == "dcmst" else name, k, d, seed])
             answers = []
             for server in servers:
                 print(case, file=server.stdin, flush=True)
@@ -57,7 +62,7 @@ def run(most: int | None = None) -> str:
         if pairs:
             before, now = map(sum, zip(*pairs, strict=True))
             rows.append([which, len(pairs), f"{before:.1f}", f"{now:.1f}", f"{now / before - 1:+.1%}"])
-    return table(["set", "cases, proved alike", "release 1.0, s", "this version, s", "change"], rows)
+    return table(["set", "runs, proved alike", "release 1.0, s", "this version, s", "change"], rows)
 
 
 def _server(folder: Path) -> subprocess.Popen:
