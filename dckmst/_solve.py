@@ -1,8 +1,6 @@
 """`solve`: from the user's arguments, through a method and the checker, to a Result."""
 
-import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from numbers import Real
@@ -10,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from ._answer import LONE, answered, no_worse, recorded
 from ._methods import Method, find_method
 from ._question import LinkList, Value, resolved
-from .core._check import checked_cost, pruned, tree_vertices
+from .core._check import checked_cost, tree_vertices
 from .core._control import Control, allowed_cores, stop_on_interrupt
-from .core._errors import InputError, InvalidTreeError
-from .core._obstacles import obstacle, out_of_reach, too_dear, unreached
-from .core._precision import Precision
-from .core._problem import Degrees, Outcome, Problem, Size, marked, pose, whole_number
+from .core._errors import InputError
+from .core._obstacles import obstacle, too_dear, unreached
+from .core._problem import Degrees, Outcome, Problem, Size, pose, whole_number
 from .core._progress import ProgressLine, watched
 from .core._result import Result
 from .readers._load import load
@@ -25,7 +23,6 @@ from .runtime._compiled import plain_if_small
 
 _NO_K = 'No k means all vertices. To join just the required ones, give k="required" (-k required).'
 _EXPLAINING_SECONDS = 3.0
-_LONE = np.empty((0, 2), dtype=np.int64)
 _Run = Callable[[Problem, Control], Outcome]
 
 
@@ -123,7 +120,7 @@ def solve(
     finally:
         line.erase()
 
-    answer = _answer(problem, _no_worse(problem, outcome))
+    answer = answered(problem, no_worse(problem, outcome))
     notes = [reason, outcome.note]
     if answer["status"] in ("feasible", "unknown") and control.interrupted:
         notes.append("Interrupted.")
@@ -168,15 +165,15 @@ def _is_number(value: Any) -> bool:
 
 def _run(method: _Run, problem: Problem, control: Control) -> Outcome:
     """A lone vertex may be the answer. A plain problem reaches a method only with k >= 2."""
-    if problem.k > 1 or problem.budget is not None or not problem.enough(tree_vertices(problem, _LONE)):
+    if problem.k > 1 or problem.budget is not None or not problem.enough(tree_vertices(problem, LONE)):
         return method(problem, control)
     if not problem._costs.has_negative:
-        return Outcome(_LONE, proved=True)
+        return Outcome(LONE, proved=True)
     if not problem.plain:
         return method(problem, control)
     larger = method(replace(problem, k=2), control)
     if larger.edges is None or checked_cost(problem, larger.edges) >= 0:
-        larger.edges = _LONE
+        larger.edges = LONE
     return larger
 
 
@@ -191,93 +188,3 @@ def _why_none(problem: Problem, method: _Run | None, control: Control) -> str:
         return "No tree meets the conditions."
     what = "vertices" if problem.instance._junctions is None else "sites"
     return f"No tree on {problem.k} or more {what} meets the conditions."
-
-
-def _no_worse(problem: Problem, outcome: Outcome) -> Outcome:
-    """The method's checked tree, unless the start or what is built already answers the question better."""
-
-    def rank(edges: np.ndarray) -> tuple[float, float]:
-        cost = checked_cost(problem, edges)
-        return (0 if problem.budget is None else -problem.value(tree_vertices(problem, edges)), cost)
-
-    starts = [
-        start for start in (problem.initial, None if problem.plain else problem.kept) if start is not None
-    ]
-    if outcome.edges is not None and (starts or not problem.plain):
-        edges = np.asarray(outcome.edges, dtype=np.int64).reshape(-1, 2)
-        checked_cost(problem, edges)
-        outcome = replace(outcome, edges=pruned(problem, edges))
-    for start in starts:
-        with suppress(InvalidTreeError):
-            ranked = rank(start)
-            if outcome.edges is None:
-                outcome = replace(outcome, edges=pruned(problem, start), proved=False)
-            elif ranked < (theirs := rank(outcome.edges)):
-                bound = outcome.bound if ranked[0] == theirs[0] else None
-                outcome = replace(outcome, edges=pruned(problem, start), bound=bound)
-    return outcome
-
-
-def _finite(bound: float | None) -> float | None:
-    return float(bound) if bound is not None and math.isfinite(bound) else None
-
-
-def _answer(problem: Problem, outcome: Outcome) -> dict[str, Any]:
-    """The fields of a Result that an outcome amounts to."""
-    labels, bound, most = problem.instance.labels, _finite(outcome.bound), None
-    if problem.budget is not None:
-        most = min(
-            problem.value(problem.counts), math.inf if outcome.value_bound is None else outcome.value_bound
-        )
-    if outcome.edges is None:
-        edges, vertices, cost = _LONE, np.empty(0, dtype=np.int64), None
-        status, bound, most = ("infeasible", None, None) if outcome.proved else ("unknown", bound, most)
-    else:
-        edges = np.sort(np.asarray(outcome.edges, dtype=np.int64).reshape(-1, 2), axis=1)
-        cost, vertices = checked_cost(problem, edges), tree_vertices(problem, edges)
-        value = problem.value(vertices)
-        if most is not None and (outcome.proved or most <= value * (1 + 1e-12)):
-            most = value
-        cheapest = outcome.proved or (bound is not None and Precision(problem._costs).meets(bound, cost))
-        status, bound = (
-            "optimal" if cheapest and most in (None, value) else "feasible",
-            cost if cheapest else bound,
-        )
-    return {
-        "status": status,
-        "cost": cost,
-        "bound": bound,
-        "value_bound": _finite(most),
-        "edges": [(labels[u], labels[v]) for u, v in edges[np.lexsort(edges.T[::-1])].tolist()],
-        "vertices": [labels[v] for v in vertices.tolist()],
-        "out_of_reach": tuple(labels[v] for v in out_of_reach(problem, vertices).tolist()),
-    }
-
-
-def recorded(problem: Problem, d: Degrees, required: list, asked: Mapping[str, Any]) -> dict[str, Any]:
-    """The fields of a Result that hold the question."""
-    instance, labels = problem.instance, problem.instance.labels
-
-    def named(mask: np.ndarray | None) -> tuple[Hashable, ...]:
-        return () if mask is None else tuple(labels[v] for v in np.flatnonzero(mask).tolist())
-
-    def pairs(rows: np.ndarray) -> tuple[tuple[Hashable, Hashable], ...]:
-        return tuple((labels[u], labels[v]) for u, v in rows.tolist())
-
-    values = None
-    if problem.values is not None:
-        values = dict(zip(named(problem.counts), problem.worth[problem.counts].tolist(), strict=True))
-    return {
-        "instance": instance,
-        "k": problem.k,
-        "d": None if d is None or isinstance(d, Mapping) else int(d),
-        "d_by_vertex": {labels[instance.index(v)]: int(d[v]) for v in d} if isinstance(d, Mapping) else {},
-        "required": named(marked(instance, [*instance.required, *required], doubting=False)),
-        "values": values,
-        "value_name": asked["value"] if isinstance(asked.get("value"), str) else "",
-        "quota": None if asked.get("quota") is None else problem._amount(asked["quota"]),
-        "budget": problem.budget,
-        "kept": pairs(problem.kept),
-        "excluded": named(problem.excluded),
-        "forbidden": pairs(problem.forbidden),
-    }

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ._answer import recorded
 from ._methods import find_method
 from ._question import listed_links, resolved
-from ._solve import KEYWORDS, UNSET, divided, recorded, solve
+from ._solve import KEYWORDS, UNSET, divided, solve
 from .core._errors import InputError, SolverError
 from .core._instance import Instance
 from .core._problem import Degrees, Problem, Size, pose, whole_number
