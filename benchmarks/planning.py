@@ -24,7 +24,7 @@ from tests.plans import cases, valued
 from ._common import DATA, ROOT, table
 from ._journal import Journal
 
-PEER_LIMIT, LIMIT = 60.0, 60.0
+PEER_LIMIT, LIMIT = 20.0, 60.0
 VILLAGES, SIDE, SITES = 10_000, 317, 2000
 KILOMETRES_A_VILLAGE = 0.15
 """The budget."""
