@@ -36,6 +36,7 @@ VARIANTS = [
     ("the bound's penalties", {"penalties": 0.0}, (2, 3)),
     ("accepting worse trees", {"heat": 0.0}, (2, 3)),
     ("chains of more than 3 edges", {"depth": 3}, (2, "spanning")),
+    ("crossing paths", {"crossing": False}, (2, "spanning")),
     ("double bridges", {"swaps": 0.0}, ("spanning",)),
     ("shifts", {"shifts": 0.0}, (3,)),
     ("edge exchanges", {"exchanges": False}, (3,)),

@@ -32,6 +32,8 @@ RIDGES_ABOVE = 2000
 
 PROOF_VERTICES, PROOF_LINKS = 5000, 5_000_000
 """The largest graph for branch-and-cut, which keeps some 200 bytes for each link."""
+PROOF_THREADS = 4
+"""Each thread of a proof needs a relaxation of its own, and holds the interpreter's lock between solves."""
 SMALL_PROOF = 500
 """Up to so many vertices, or as many links as they can have, the relaxation is solved so soon that it is a
 better guide to good trees than a longer search beforehand."""
@@ -40,7 +42,7 @@ TREE_KICKS_A_LINK, LINKS_A_PATH_KICK = 5, 40
 proportion to n, or a path links / 40 times. That takes about a third of the time in which the relaxation
 overtakes the search's own bound. So the proof is left out if it takes over a third of the time limit."""
 SEARCH_SHARES = 0.2, 0.5
-"""During a proof in one thread, `auto` gives the search n / EVEN_SHARE_AT of the time, within these limits:
+"""During a proof, `auto` gives the search n / EVEN_SHARE_AT of one thread's time, within these limits:
 the larger the graph, the less likely is a proof, and the more it matters how good the tree is."""
 EVEN_SHARE_AT = 4000
 SHARE_FOR_JOINING = 0.25
@@ -81,6 +83,10 @@ class Tactics:
     """Paths: the most partial chains tried from one edge."""
     swaps: float = 0.1
     """Paths: the share of kicks that are double bridges, if k = n. If not, tolls alone do better."""
+    trading_swaps: float = 0.3
+    """The same share in the windows of a long path with k < n, where they help it drop whole stretches."""
+    crossing: bool = True
+    """Paths: whether each new start is crossed with the best path."""
 
     shifts: float = 0.2
     """Trees: the share of kicks that pull the tree into a region or push it out of one."""

@@ -54,8 +54,11 @@ class Crew:
         return future
 
     def wait(self, for_any: bool = False) -> None:
-        """Until a thread is free, or else until a task ends. What a task has raised is raised here."""
-        full = for_any or len(self._running) >= self._threads
+        """Until no task waits in line, or else until any ends. What a task has raised is raised here.
+
+        With a task in line, no thread is idle while the caller takes in an answer.
+        """
+        full = for_any or len(self._running) > self._threads
         ended, self._running = wait(self._running, None if full else 0, FIRST_COMPLETED)
         for future in ended:
             future.result()

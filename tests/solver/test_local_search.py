@@ -18,6 +18,7 @@ from dckmst.solver._incumbent import Incumbent
 from dckmst.solver._pipeline import local_search
 from dckmst.solver.heuristics import _searcher, _subtree
 from dckmst.solver.heuristics._searcher import Searcher
+from dckmst.solver.heuristics.paths._cross import crossed
 
 
 def solve(costs, *arguments, **options):
@@ -206,3 +207,32 @@ def test_the_best_subtree_of_a_tree(monkeypatch, exact):
         assert chosen[required].all()
         optimum = brute_force(Links.tidy(7, *edges.T, cost).matrix(), k, None, np.flatnonzero(required))
         assert not exact or math.isclose(cost[inside].sum(), optimum)
+
+
+def test_crossing_takes_the_better_stretch_of_each_path():
+    line = Points(np.column_stack([np.arange(12.0), np.zeros(12)]))
+    own, other = (
+        np.array([0, 2, 1, 3, 4, 5, 6, 7, 8, 9, 10, 11]),
+        np.array([0, 1, 2, 3, 4, 5, 6, 8, 7, 9, 10, 11]),
+    )
+    assert crossed(line, own, other, 0.0).tolist() == list(range(12))
+    assert crossed(line, np.arange(12), other, 0.0) is None
+    assert len(crossed(line, np.arange(8), np.arange(12), 1.1)) == 12
+    assert crossed(line, np.arange(8), np.arange(12), 0.9) is None
+
+
+def test_a_crossing_is_one_path_of_its_parents_edges_that_keeps_their_common_vertices():
+    rng, changed = np.random.default_rng(0), 0
+    for seed in range(300):
+        costs, own = points(14, seed), rng.permutation(14)[:12]
+        other = own.copy()
+        for first, last in np.sort(rng.integers(13, size=(3, 2))):
+            other[first:last] = other[first:last][::-1]
+        other = np.delete(other, rng.integers(12))
+        if (child := crossed(costs, own, other, 0.3)) is not None:
+            changed += 1
+            parents = nx.compose(nx.path_graph(own), nx.path_graph(other))
+            assert nx.is_simple_path(parents, child.tolist()) and set(other) <= set(child)
+            net = [(costs.between(path[:-1], path[1:]) - 0.3).sum() for path in (child, own)]
+            assert net[0] < net[1]
+    assert changed > 50

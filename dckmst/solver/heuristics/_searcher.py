@@ -20,6 +20,7 @@ from .paths._search import Path, PathSearch
 from .paths._windows import LargePathSearch
 
 _GROWTH = 1.3
+_KICKS_A_ROUNDING, _KICKS_AFTER_CROSSING = 25, 10
 _TRACE_POINTS = 200
 
 
@@ -59,7 +60,7 @@ class Searcher:
     def guide(self, u: np.ndarray, v: np.ndarray, weight: np.ndarray, control: Control, kicks: int) -> None:
         self._control = control
         if self._moves is not None:
-            for _ in self._walk(self._following(u, v, weight), kicks):
+            for _ in self._round(u, v, weight, kicks):
                 if control.expired() or self._best.proved:
                     break
 
@@ -74,6 +75,24 @@ class Searcher:
     @property
     def _has_tried(self) -> bool:
         return self._best.found is not None or self._champion is not None
+
+    def _round(self, u: np.ndarray, v: np.ndarray, weight: np.ndarray, kicks: int) -> Iterator[None]:
+        """Kicks mend a tree's rounding, but seldom a path's wrong turn. So paths are rounded in many ways."""
+        yield from self._start(self._following(u, v, weight), kicks)
+        doubt = np.sqrt((weight * (1 - weight)).clip(0))
+        for _ in range(kicks // _KICKS_A_ROUNDING if self._paths and not self._large else 0):
+            noise = self._rng.random() * self._rng.standard_normal(len(weight))
+            if self._rng.random() < 0.5:  # Edges of one weight mostly come from one route.
+                noise = noise[np.unique(weight.round(3), return_inverse=True)[1]]
+            yield from self._start(self._following(u, v, (weight + doubt * noise).clip(0)), _KICKS_A_ROUNDING)
+
+    def _start(self, start: Any, kicks: int) -> Generator[None, None, Any]:
+        """A walk from a new start. A path then gives its better parts to the best one so far."""
+        rival = self._leader() if self._paths and self._tactics.crossing and not self._large else None
+        best = yield from self._walk(start, kicks)
+        if rival is not None and (child := self._moves.crossing(rival, best)) is not None:
+            yield from self._walk(child, _KICKS_AFTER_CROSSING)
+        return best
 
     def _following(self, u: np.ndarray, v: np.ndarray, weight: np.ndarray) -> Tree | Path:
         order = np.lexsort((self.problem._costs.between(u, v), -np.round(weight, 6)))
@@ -179,12 +198,12 @@ class Searcher:
         tactics, starts = self._tactics, []
         for at in range(tactics.starts if self.problem.k < self.problem.n else min(tactics.starts, 2)):
             guided = self._rng.random() < tactics.guided or (at == 0 and tactics.guided > 0)
-            starts.append((yield from self._walk(self._moves.fresh(guided), kicks)))
+            starts.append((yield from self._start(self._moves.fresh(guided), kicks)))
         length = kicks
         while len(starts) > 1:
             starts, length = sorted(starts, key=lambda start: start.cost)[: len(starts) // 2], 2 * length
             for at, start in enumerate(starts):
-                starts[at] = yield from self._walk(start, length)
+                starts[at] = yield from self._start(start, length)
         yield from self._walk(self._leader(), 8 * kicks)
 
     def _challenge(self, kicks: int) -> Iterator[None]:

@@ -17,6 +17,7 @@ from .._greedy import greedy_forest, line_up, roomiest
 from .._subtree import OUT
 from .._trees import TreeSearch
 from ._chains import LENGTH, PRIZE, WAITING, WORK, CostTable, Tour
+from ._cross import crossed
 from ._kicks import Plan, iterate
 from ._table import UNIT, open_cycle, start_tour, tabulate
 from ._wander import wander
@@ -75,6 +76,14 @@ class PathSearch:
         """A valid path from elsewhere, as it is."""
         self._unit = self._unit or typical(self.problem._costs.between(*edges.T))
         return self._measure(line_up(edges, np.bincount(edges.ravel(), minlength=self.problem.n) > 0))
+
+    def crossing(self, one: Path, other: Path) -> Path | None:
+        """The cheaper path with the better parts of the dearer, if that has any. It may need a descent."""
+        if max(one.cost, other.cost) == math.inf:
+            return None
+        one, other = (one, other) if one.cost <= other.cost else (other, one)
+        order = crossed(self.problem._costs, one.order, other.order, self.guide.prize)
+        return None if order is None else self._measure(order)
 
     def _through(
         self, favour: np.ndarray, noise: float = 0.0, preferred: np.ndarray | None = None, weave: bool = False
@@ -167,7 +176,7 @@ class PathSearch:
     ) -> tuple[int, np.ndarray | None]:
         """The least length so far, and its cycle if that is new."""
         tactics, best = self.tactics, np.empty(len(table.cost) + 1, dtype=np.int64)
-        swaps = tactics.swaps * (self.problem.k == self.problem.n)
+        swaps = tactics.trading_swaps if trading else tactics.swaps * (self.problem.k == self.problem.n)
         depth = tactics.depth if kicks else min(tactics.depth, 5)
         loss = tactics.heat * UNIT * heat
         plan = Plan(depth, tactics.budget, UNIT, loss, swaps, trading)
