@@ -4,6 +4,7 @@ import itertools
 import math
 import os
 import signal
+import threading
 
 import networkx as nx
 import numpy as np
@@ -17,7 +18,9 @@ from dckmst.core._control import stop_on_interrupt
 from dckmst.core._problem import pose
 from dckmst.solver._incumbent import Incumbent
 from dckmst.solver._pipeline import branch_and_cut
+from dckmst.solver._threads import Crew
 from dckmst.solver.exact import _relaxation
+from dckmst.solver.exact._frontier import Frontier
 from dckmst.solver.exact._start import first_node
 from dckmst.solver.exact._tree import Proof
 
@@ -133,6 +136,39 @@ def test_the_proof_alone_finds_the_optimum_and_never_reports_a_bound_above_it(na
     control = Control(listener=lambda seconds, cost, bound: bounds.append(bound or 0))
     assert unaided(pose(dckmst.load(name), k, d), control) == optimum
     assert 0 < max(bounds) <= optimum
+
+
+@pytest.mark.parametrize(("name", "k", "d"), [("uniform-400-0", 200, 2), ("uniform-300-0", 150, 2)])
+def test_threads_share_the_nodes_and_never_report_a_bound_above_the_optimum(name, k, d):
+    optimum = next(row[4] for row in published("grid") if row[:3] == (name, k, d))
+    bounds, threads, crew = [], set(), Crew()
+    control = Control(listener=lambda seconds, cost, bound: bounds.append(bound or 0))
+    best = Incumbent(pose(dckmst.load(name), k, d), control)
+    proof = Proof(best, control, {}, meanwhile=lambda: threads.add(threading.get_ident()))
+    with crew.at_work(control, 3):
+        crew.start(proof.help), crew.start(proof.help), proof.run()
+    assert best.proved and best.cost == pytest.approx(optimum, rel=1e-6)
+    assert max(bounds) <= best.cost and len(threads) > 1
+
+
+def test_a_relaxation_serves_one_thread_and_a_taken_node_holds_the_bound_down():
+    problem = pose(dckmst.load("euclid-30-0"), 10, 3)
+    best, (root, _) = Incumbent(problem, Control()), first_node(problem, problem.instance.edges(), None)
+    frontier = Frontier(best)
+    frontier.add(root)
+    assert frontier.take() is root and frontier.take() is None
+    children = [root.child(vertex, 0) for vertex in range(3)]
+    for child, bound in zip(children, (1.0, 2.0, 3.0), strict=True):
+        child.bound = bound
+    first, second, third = children
+    assert frontier.replace(root, children) is first and frontier.take() is second
+    assert second.relaxation is not first.relaxation is third.relaxation and frontier.take() is None
+    frontier.replace(second, [])
+    assert best.bound == 1
+    frontier.close()
+    frontier.replace(first, [])
+    frontier.raise_bound()
+    assert best.bound == 1 and not best.proved
 
 
 @needs_data

@@ -81,7 +81,10 @@ class Cutter:
     def _tails_off(self, node: Node, objectives: list[float]) -> bool:
         """Whether the last few rounds closed too small a share of the gap."""
         if node.root is not None:
-            rounds, share = (2, 0.15) if node.depth else (3, 0.1)
+            top = (
+                (3, 0.1) if node.relaxation.graph.directed else (4, 0.07)
+            )  # Combs gain slowly, but for long.
+            rounds, share = (2, 0.15) if node.depth else top
         else:  # A tree's cuts converge much faster once it has a root; a path's do not.
             rounds, share = (2, 0.3) if node.relaxation.graph.directed else (4, 0.1)
         if len(objectives) <= rounds:

@@ -298,6 +298,17 @@ class Relaxation:
         needed[: self.graph.n] = needed[self.columns[self._basic_columns]] = True
         return needed
 
+    def unshared(self) -> "Relaxation":
+        """This relaxation for one of its users alone: a copy, if there are others."""
+        if self.users == 1:
+            return self
+        new = copy.copy(self)
+        self.users, new.users = self.users - 1, 1
+        new.pool, new._highs = dict(self.pool), new_highs()
+        new._highs.passModel(self._highs.getLp())
+        new._highs.setBasis(self._highs.getBasis())
+        return new
+
     def narrowed(self, lower: np.ndarray, upper: np.ndarray) -> "Relaxation":
         """After a solve: this relaxation for good within the given bounds, without the links they rule out.
 
@@ -305,13 +316,7 @@ class Relaxation:
         """
         first = self.graph.n
         keep = self.needed(upper)
-        new = self
-        if self.users > 1:
-            new = copy.copy(self)
-            self.users, new.users = self.users - 1, 1
-            new.pool, new._highs = dict(self.pool), new_highs()
-            new._highs.passModel(self._highs.getLp())
-            new._highs.setBasis(self._highs.getBasis())
+        new = self.unshared()
         new._delete_columns(~keep[new.columns])
         kept = np.flatnonzero(keep)
         new.columns = np.searchsorted(kept, new.columns)

@@ -14,7 +14,7 @@ from ._rows import Row, choose_sparse_forms, pack, shortfalls, unpack
 from ._separation import VIOLATED, local_cuts, reach_cut, subtour_cuts
 
 INTEGRAL = 1e-6
-_COMB_LEVELS = 12
+_COMB_LEVELS, _VERTICES_A_COMB, _HARD_ITERATIONS = 12, 40, 10_000
 _ROWS_FROM_POOL = 50
 
 
@@ -63,10 +63,11 @@ class Separator:
         rows = sparse_rows(np.concatenate(found), lp.held)
         if not lp.held.directed:
             # Combs pay only in a search that has proved hard, and once the plain cuts have run low.
-            deep = len(rows) < 30 and lp.effort.iterations > 20 * n
+            deep = len(rows) < 30 and lp.effort.iterations > min(20 * n, _HARD_ITERATIONS)
             fewest = max(problem.k, too_few(problem, self._richest, wanted) + 1) if wanted else problem.k
             combs = comb_cuts(*support, fewest, _COMB_LEVELS if deep else 0, self._rng)
-            rows += _most_violated(sparse_rows(combs, lp.held), support, 30 if deep else 15)
+            most = max(30 if deep else 15, n // _VERTICES_A_COMB)
+            rows += _most_violated(sparse_rows(combs, lp.held), support, most)
         if rows and lp.pool:
             for row in _most_violated(list(lp.pool), support, _ROWS_FROM_POOL):
                 rows.append(row)

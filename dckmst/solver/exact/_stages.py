@@ -1,6 +1,6 @@
 """The stage that proves, and how it shares the time or the threads with the search for trees."""
 
-from collections import deque
+import threading
 from typing import Any
 
 import numpy as np
@@ -11,13 +11,20 @@ from .._applies import fits
 from .._budget import BudgetIncumbent, ForValue
 from .._incumbent import Incumbent
 from .._job import Job, Search, Stage, stage
-from .._settings import EVEN_SHARE_AT, LINKS_A_PATH_KICK, SEARCH_SHARES, SMALL_PROOF, TREE_KICKS_A_LINK
+from .._settings import (
+    EVEN_SHARE_AT,
+    LINKS_A_PATH_KICK,
+    PROOF_THREADS,
+    SEARCH_SHARES,
+    SMALL_PROOF,
+    TREE_KICKS_A_LINK,
+)
 from .._threads import Crew, usable_threads
 from ._tree import Proof
+from ._turns import Turns
 
-_SHORTEST_TURN, _LONGEST_HEAD_START = 0.2, 6.0
-"""In seconds. They set only how the time is shared out, and never what is done."""
-_TURN_ALONGSIDE = 0.02
+_LONGEST_HEAD_START = 6.0
+"""In seconds. It sets only how the time is shared out, and never what is done."""
 
 
 def provable(problem: Problem) -> bool:
@@ -74,41 +81,19 @@ def branch_and_search(
     share: float = 0.0,
     head_start: float = 0.0,
 ) -> None:
-    """Run the proof. The search gets a thread of its own, or else `share` of the time after a head start."""
+    """Run the proof. The search gets `share` of one thread's time after a head start, and any idle time."""
+    threads = min(usable_threads(control), PROOF_THREADS)
     if search is None:
         Proof(best, control, stats).run()
-    elif usable_threads(control) > 1:
-        _side_by_side(best, control, stats, search)
+    elif threads == 1:
+        turns = Turns(search, control, share, head_start, threading.get_ident())
+        Proof(best, control, stats, search.guide, turns.if_owed).run()
     else:
-        start, searched = control.elapsed() + head_start, 0.0
-
-        def take_turn() -> None:
-            nonlocal searched
-            owed = share * (control.elapsed() - start) - searched
-            if owed > min(_SHORTEST_TURN, control.time_limit / 10):
-                search.search(turn := control.share(owed))
-                searched += turn.elapsed()
-
-        Proof(best, control, stats, search.guide, take_turn).run()
-
-
-def _side_by_side(best: Incumbent, control: Control, stats: dict[str, Any], search: Search) -> None:
-    """The proof leaves its latest solution for the search to follow, and never waits for it."""
-    latest: deque[tuple[np.ndarray, np.ndarray, np.ndarray, int]] = deque(maxlen=1)
-
-    def keep_searching(shared: Control) -> None:
-        while not (shared.expired() or best.proved):
-            if latest:
-                u, v, weight, kicks = latest.pop()
-                search.guide(u, v, weight, shared, kicks)
-            else:
-                search.search(shared.share(_TURN_ALONGSIDE))
-
-    def leave(u: np.ndarray, v: np.ndarray, weight: np.ndarray, _: Control, kicks: int) -> None:
-        latest.append((u, v, weight, kicks))
-
-    crew = Crew()
-    with crew.at_work(control, 2) as shared:
-        shared.threads = 1
-        crew.start(keep_searching, shared).add_done_callback(lambda _: shared._end())
-        Proof(best, shared, stats, leave).run()
+        crew = Crew()
+        with crew.at_work(control, threads) as shared:
+            shared.threads = 1
+            turns = Turns(search, shared, share, head_start)
+            proof = Proof(best, shared, stats, turns.leave, turns.if_owed)
+            for idle in [turns.take, *[None] * (threads - 2)]:
+                crew.start(proof.help, idle).add_done_callback(lambda _: shared._end())
+            proof.run()

@@ -1,7 +1,5 @@
-"""The search tree: best bound first, with dives, and a local search steered by the relaxations."""
+"""The search tree: each node is bounded and split, and its relaxation steers a local search."""
 
-import heapq
-import itertools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -12,6 +10,7 @@ from ...core._control import Control
 from .._incumbent import Incumbent
 from ._branching import Brancher
 from ._cutting import Cutter
+from ._frontier import Frontier
 from ._highs import own_scheduler
 from ._node import Node
 from ._solution import INTEGRAL, Separator, Support
@@ -20,6 +19,8 @@ from ._start import first_node
 _GUIDED_KICKS = 30
 _PATH_KICKS_PER_TREE_KICK = 6
 _ITERATIONS_BETWEEN_GUIDES = 1000
+_WAIT = 0.05
+"""In seconds: how soon a thread without a node notices that the time is up."""
 _SETUP_OVER_LISTING = 10
 """Building the first relaxation cannot be interrupted, and takes so many times as long as listing links."""
 
@@ -31,6 +32,7 @@ class Proof:
     """Tells the incumbent of its trees and bounds, and adds its own figures to `stats`.
 
     It asks `guide` to make trees of the relaxation's solutions, and calls `meanwhile` at each new bound.
+    One thread calls `run`, and any others call `help`.
     """
 
     def __init__(
@@ -43,11 +45,9 @@ class Proof:
     ) -> None:
         self._incumbent, self._control, self._stats = best, control, stats
         self._guide, self._meanwhile = guide, meanwhile
-        self._open: list[tuple[float, int, Node]] = []
-        self._serial = itertools.count()
+        self._frontier = Frontier(best)
         self._nodes = self._guided_at = 0
 
-    @own_scheduler()
     def run(self) -> None:
         best, control, began = self._incumbent, self._control, self._control.elapsed()
         edges = best.problem._costs.edges()
@@ -58,37 +58,32 @@ class Proof:
         self._effort = effort = first.relaxation.effort
         self._cutter = Cutter(control, best, Separator(best, density, control.seed), self._on_bound)
         self._brancher = Brancher(control, best, density, len(first.relaxation.cost))
-        self._push(first)
+        self._frontier.add(first)
         del first
         try:
-            self._search()
+            self.help()
         finally:
             counts = {"nodes": self._nodes, "cuts": effort.cuts, "simplex_iterations": effort.iterations}
             self._stats.update({name: self._stats.get(name, 0) + count for name, count in counts.items()})
-            self._open.clear()
 
-    def _search(self) -> None:
-        node = None
-        while (node or self._open) and not self._incumbent.proved:
-            node = node or heapq.heappop(self._open)[2]
-            if (children := self._explore(node)) is None:
-                return self._raise_bound(node.bound)
-            node.relaxation.users -= 1
-            node = children.pop(0) if children and self._dives(children[0]) else None
-            for child in children:
-                self._push(child)
-            self._raise_bound(math.inf if node is None else node.bound)
-
-    def _push(self, node: Node) -> None:
-        heapq.heappush(self._open, (node.bound, next(self._serial), node))
-
-    def _raise_bound(self, current: float) -> None:
-        """Given the bound of the node at hand."""
-        self._incumbent.raise_bound(min(current, self._open[0][0]) if self._open else current)
-
-    def _dives(self, child: Node) -> bool:
-        """Stay with a child, whose relaxation is warm, unless other nodes have much lower bounds."""
-        return not self._open or child.bound <= (self._open[0][0] + self._incumbent.cutoff) / 2
+    @own_scheduler()
+    def help(self, idle: Callable[[], None] | None = None) -> None:
+        """Explore nodes until the proof ends. While there is none to take, call `idle` or else wait."""
+        frontier, node = self._frontier, None
+        try:
+            while not (frontier.closed or self._incumbent.proved):
+                if node is None and (self._nodes or not idle):  # The root goes to a thread that would wait.
+                    node = frontier.take(0.0 if idle else _WAIT)
+                if node is not None:
+                    if (children := self._explore(node)) is None:
+                        return frontier.raise_bound()
+                    node = frontier.replace(node, children)
+                elif self._control.expired():
+                    return
+                elif idle:
+                    idle()
+        finally:
+            frontier.close()
 
     def _explore(self, node: Node) -> list[Node] | None:
         """Bound a node. Returns the nodes that take its place, or None if it could not be finished."""
@@ -97,7 +92,7 @@ class Proof:
         if node.origin is not None:
             self._brancher.learn(node.origin, node.bound)
         if self._nodes == 1:
-            self._raise_bound(node.bound)
+            self._frontier.raise_bound()
             note_root(self._stats, self._incumbent.top)
         if values is not None:
             self._seek_trees(node, values, urgent=node.depth == 0)
@@ -109,7 +104,7 @@ class Proof:
         return self._brancher.split(node, values)
 
     def _on_bound(self, node: Node, values: np.ndarray) -> None:
-        self._raise_bound(node.bound)
+        self._frontier.raise_bound()
         if self._control.expired():
             return
         if self._meanwhile is not None:
