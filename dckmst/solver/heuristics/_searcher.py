@@ -20,6 +20,8 @@ from .paths._search import Path, PathSearch
 from .paths._windows import LargePathSearch
 
 _GROWTH = 1.3
+_FAR_BEHIND, _ROUNDS_OF_REST = 1.005, 3
+"""Among many points, a new path takes long to build, and seldom beats one that has had its kicks."""
 _KICKS_A_ROUNDING, _KICKS_AFTER_CROSSING = 25, 10
 _TRACE_POINTS = 200
 
@@ -45,6 +47,8 @@ class Searcher:
         """The best that the moves can work on."""
         self._ascent: Ascent
         self._moves: Any = None
+        self._rest = 0
+        """Rounds until the next new start in a large graph."""
         self._crew, self._given = Crew(), best.edges
         self._work = self._schedule()
 
@@ -128,9 +132,11 @@ class Searcher:
     def _schedule(self) -> Iterator[None]:
         """All the work there is, with a pause wherever the search may stop.
 
-        With more threads, the bound makes its next climb while the search uses the guide of the last.
+        With more threads, the bound makes its next climb while the search uses the guide of the last. A
+        path with k < n gains little from the later guides, so there the climbs are shorter.
         """
         kicks = max(self.problem.k / 8, 10) if self._paths or self._large else 6.0
+        slower = 2 if self._paths and self.problem.k < self.problem.n else 1
         yield from self._opening()
         early = self._climb(self._steps(kicks)) if self._crew.parallel else None
         yield from self._first_descent()
@@ -144,7 +150,7 @@ class Searcher:
             if not self._paths and (wanted := self._moves.wanted(self._champion)):
                 self._ascent.add_candidates(*wanted)
                 self._moves.guide = self._ascent.guide
-            ahead = self._climb(self._steps(_GROWTH * kicks)) if self._crew.parallel else None
+            ahead = self._climb(self._steps(_GROWTH * kicks) // slower) if self._crew.parallel else None
             yield from (self._challenge if self._large else self._tournament)(int(kicks))
             kicks *= _GROWTH
             climb = ahead or self._climb(self._steps(kicks))
@@ -208,6 +214,11 @@ class Searcher:
 
     def _challenge(self, kicks: int) -> Iterator[None]:
         """In a large graph, one start while the bound still has news, and then the champion's turn."""
-        if not self._ascent.converged or self.problem.k < LARGE // 2 or self._best.found is None:
-            yield from self._walk(self._moves.fresh(guided=True), 0 if self.problem.k > LARGE else kicks)
+        self._rest -= 1
+        news = not self._ascent.converged and self._rest < 0
+        if news or self.problem.k < LARGE // 2 or self._best.found is None:
+            start = yield from self._walk(self._moves.fresh(True), 0 if self.problem.k > LARGE else kicks)
+            among_points = self._paths and isinstance(self.problem._costs, Points)
+            if among_points and start.cost > _FAR_BEHIND * self._best.cost:
+                self._rest = _ROUNDS_OF_REST
         yield from self._walk(self._leader(), kicks)
