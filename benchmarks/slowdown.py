@@ -23,8 +23,8 @@ from ._literature import LITERATURE, dcmst_matrix, values
 
 RELEASE = "360d029"
 SETS = ["grid", "large", "dcmst", "pace", "streets", "hard"]
-LARGE_SEEDS = 3
-"""A few long proofs make up the large set's time, and one seed's luck can double any one."""
+PROOF_SEEDS = 3
+"""A few long proofs make up the time of the grid and the large set, and one seed's luck can double any one."""
 PROOF_SECONDS, STEINER_SECONDS, SHORT_SECONDS = 600, 10, 1
 SHORT = {
     "grid": slice(0, 54, 7),
@@ -55,7 +55,7 @@ Case = tuple[Any, str | None, dict[str, Any]]
 def cases(which: str, some: slice) -> Iterator[Case]:
     proof, joining = {"time_limit": PROOF_SECONDS}, {"time_limit": STEINER_SECONDS}
     if which in ("grid", "large"):
-        seeds = range(LARGE_SEEDS if which == "large" else 1)
+        seeds = range(PROOF_SEEDS)
         for seed, (name, k, d, *_) in [(seed, row) for seed in seeds for row in published(which)][some]:
             yield name, None, {"k": k, "d": d, "seed": seed, **proof}
     elif which == "dcmst":
