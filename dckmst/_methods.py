@@ -126,9 +126,9 @@ _PATH: dict[str, Any] = {**_TREE, "paths_only": True}
 METHODS = {
     method.name: method
     for method in [
-        Method("auto", ".solver._pipeline:auto", parallel=True, default_limit=60, **_ANY),
-        Method("branch-and-cut", ".solver._pipeline:branch_and_cut", **_PROOF),
-        Method("local-search", ".solver._pipeline:local_search", **_ANY),
+        Method("auto", ".solver._pipeline:auto", revision=2, parallel=True, default_limit=60, **_ANY),
+        Method("branch-and-cut", ".solver._pipeline:branch_and_cut", revision=2, **_PROOF),
+        Method("local-search", ".solver._pipeline:local_search", revision=2, **_ANY),
         Method("mtz", ".article.models._methods:mtz", **_MODEL),
         Method("mtz-handshake", ".article.models._methods:mtz_handshake", **_MODEL),
         Method("flow", ".article.models._methods:flow", **_MODEL),
