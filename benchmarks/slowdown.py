@@ -24,7 +24,7 @@ from ._literature import LITERATURE, dcmst_matrix, values
 RELEASE = "360d029"
 SETS = ["grid", "large", "dcmst", "pace", "streets", "hard"]
 PROOF_SEEDS = 3
-"""A few long proofs make up the time of the grid and the large set, and one seed's luck can double any one."""
+"""A few long proofs make up most of a set's time, and one seed's luck can double any one."""
 PROOF_SECONDS, STEINER_SECONDS, SHORT_SECONDS = 600, 10, 1
 SHORT = {
     "grid": slice(0, 54, 7),
