@@ -96,7 +96,7 @@ def kicks(short: bool) -> str:
 
 def _cell(excesses: list[float]) -> str:
     reached = sum(excess <= SAME for excess in excesses)
-    return f"{mean(excesses):.3%} ({reached} of {len(excesses)})" if excesses else ""
+    return f"{mean(excesses):z.3%} ({reached} of {len(excesses)})" if excesses else ""
 
 
 def _cost(case: tuple, seed: int, tactics: Tactics, seconds: float) -> float:
