@@ -80,13 +80,13 @@ class Cutter:
 
     def _tails_off(self, node: Node, objectives: list[float]) -> bool:
         """Whether the last few rounds closed too small a share of the gap."""
-        if node.root is not None:
-            top = (
-                (3, 0.1) if node.relaxation.graph.directed else (4, 0.07)
-            )  # Combs gain slowly, but for long.
-            rounds, share = (2, 0.15) if node.depth else top
-        else:  # A tree's cuts converge much faster once it has a root; a path's do not.
-            rounds, share = (2, 0.3) if node.relaxation.graph.directed else (4, 0.1)
+        trees = node.relaxation.graph.directed
+        if node.root is None:  # A tree's cuts converge much faster once it has a root; a path's do not.
+            rounds, share = (2, 0.3) if trees else (4, 0.1)
+        elif node.depth:
+            rounds, share = 2, 0.15
+        else:  # A path's combs gain slowly, but for long.
+            rounds, share = (3, 0.1) if trees else (4, 0.07)
         if len(objectives) <= rounds:
             return False
         gap = min(self.incumbent.cutoff - objectives[-1], 0.1 * abs(objectives[-1]))
